@@ -1,0 +1,1 @@
+from glmkit.errors import ConvergenceWarning, DataError, SeparationWarning

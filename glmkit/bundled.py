@@ -1,0 +1,9 @@
+"""Where the data sets and notebooks are: inside an installed wheel, or beside the package in a checkout."""
+
+from pathlib import Path
+
+PACKAGE = Path(__file__).resolve().parent
+IN_CHECKOUT = not (PACKAGE / "_bundled").is_dir()
+ROOT = PACKAGE.parent if IN_CHECKOUT else PACKAGE / "_bundled"
+DATASETS = ROOT / "datasets"
+NOTEBOOKS = ROOT / "notebooks"

@@ -1,0 +1,181 @@
+"""Link functions: η = g(μ), and the response function μ = h(η)."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import special
+
+Array = NDArray[Any]
+Tails = tuple[Array, Array, Array, Array]
+
+
+class Link:
+    """To write your own link, subclass this and define `g`, `h` and `dh`."""
+
+    @property
+    def name(self) -> str:
+        return type(self).__name__.lower()
+
+    def g(self, mu: Array) -> Array:
+        """The link function, η = g(μ)."""
+        raise NotImplementedError
+
+    def h(self, eta: Array) -> Array:
+        """The response function, μ = h(η)."""
+        raise NotImplementedError
+
+    def dh(self, eta: Array) -> Array:
+        """The derivative h′(η)."""
+        raise NotImplementedError
+
+    def bend(self, eta: Array) -> Array:
+        """h″(η) / h′(η), which only the observed information needs."""
+        delta = 1e-5 * (np.abs(eta) + 1e-2)
+        return (self.dh(eta + delta) - self.dh(eta - delta)) / (2 * delta * self.dh(eta))
+
+    def tails(self, eta: Array) -> Tails:
+        """log μ, log(1 − μ), h′/μ and h′/(1 − μ): all that a binomial likelihood needs.
+
+        Links whose μ rounds to 0 or 1 in the tails override this, and never form 1 − μ.
+        """
+        mu, D = self.h(eta), self.dh(eta)
+        return np.log(mu), np.log1p(-mu), D / mu, D / (1 - mu)
+
+    def __repr__(self) -> str:
+        return f"{self.name} link"
+
+
+class Identity(Link):
+    def g(self, mu: Array) -> Array:
+        return mu
+
+    def h(self, eta: Array) -> Array:
+        return eta
+
+    def dh(self, eta: Array) -> Array:
+        return np.ones_like(eta)
+
+    def bend(self, eta: Array) -> Array:
+        return np.zeros_like(eta)
+
+
+class Log(Link):
+    def g(self, mu: Array) -> Array:
+        return np.log(mu)
+
+    def h(self, eta: Array) -> Array:
+        return np.exp(eta)
+
+    dh = h
+
+    def bend(self, eta: Array) -> Array:
+        return np.ones_like(eta)
+
+
+class Inverse(Link):
+    def g(self, mu: Array) -> Array:
+        return 1 / mu
+
+    def h(self, eta: Array) -> Array:
+        return 1 / eta
+
+    def dh(self, eta: Array) -> Array:
+        return -1 / eta**2
+
+    def bend(self, eta: Array) -> Array:
+        return -2 / eta
+
+
+class Sqrt(Link):
+    def g(self, mu: Array) -> Array:
+        return np.sqrt(mu)
+
+    def h(self, eta: Array) -> Array:
+        return eta * np.abs(eta)  # η², but a negative η, which no μ maps to, shows as a negative mean
+
+    def dh(self, eta: Array) -> Array:
+        return 2 * np.abs(eta)
+
+    def bend(self, eta: Array) -> Array:
+        return 1 / eta
+
+
+class Logit(Link):
+    def g(self, mu: Array) -> Array:
+        return special.logit(mu)
+
+    def h(self, eta: Array) -> Array:
+        return special.expit(eta)
+
+    def dh(self, eta: Array) -> Array:
+        return special.expit(eta) * special.expit(-eta)
+
+    def bend(self, eta: Array) -> Array:
+        return -np.tanh(eta / 2)
+
+    def tails(self, eta: Array) -> Tails:
+        shared = np.log1p(np.exp(-np.abs(eta)))
+        log_p, log_q = np.minimum(eta, 0) - shared, np.minimum(-eta, 0) - shared
+        return log_p, log_q, np.exp(log_q), np.exp(log_p)
+
+
+class Probit(Link):
+    def g(self, mu: Array) -> Array:
+        return special.ndtri(mu)
+
+    def h(self, eta: Array) -> Array:
+        return special.ndtr(eta)
+
+    def dh(self, eta: Array) -> Array:
+        return np.exp(-(eta**2) / 2) / np.sqrt(2 * np.pi)
+
+    def bend(self, eta: Array) -> Array:
+        return -eta
+
+    def tails(self, eta: Array) -> Tails:
+        log_p, log_q = special.log_ndtr(eta), special.log_ndtr(-eta)
+        log_D = -(eta**2 + np.log(2 * np.pi)) / 2
+        return log_p, log_q, np.exp(log_D - log_p), np.exp(log_D - log_q)
+
+
+class Cloglog(Link):
+    def g(self, mu: Array) -> Array:
+        return np.log(-np.log1p(-mu))
+
+    def h(self, eta: Array) -> Array:
+        return -np.expm1(-np.exp(eta))
+
+    def dh(self, eta: Array) -> Array:
+        return np.exp(eta - np.exp(eta))
+
+    def bend(self, eta: Array) -> Array:
+        return -np.expm1(np.minimum(eta, 300))
+
+    def tails(self, eta: Array) -> Tails:
+        rate = np.exp(np.clip(eta, -300, 300))  # beyond this, products of exp(η) overflow
+        log_p = np.where(eta < -300, eta, np.log(-np.expm1(-rate)))
+        return log_p, -rate, rate / np.expm1(rate), rate
+
+
+class Cauchit(Link):
+    def g(self, mu: Array) -> Array:
+        return np.where(mu * (1 - mu) == 0, (mu - 0.5) * np.inf, np.tan(np.pi * (mu - 0.5)))
+
+    def h(self, eta: Array) -> Array:
+        return np.arctan2(1, -eta) / np.pi  # ½ + arctan(η)/π, without cancellation in the lower tail
+
+    def dh(self, eta: Array) -> Array:
+        return 1 / (np.pi * (1 + eta**2))
+
+    def bend(self, eta: Array) -> Array:
+        return -2 * eta / (1 + eta**2)
+
+    def tails(self, eta: Array) -> Tails:
+        p, q, D = self.h(eta), self.h(-eta), self.dh(eta)
+        return np.log(p), np.log(q), D / p, D / q
+
+
+LINKS = {
+    link.name: link for link in (Identity(), Log(), Inverse(), Sqrt(), Logit(), Probit(), Cloglog(), Cauchit())
+}

@@ -1,0 +1,1 @@
+"""What the notebooks need beyond the models: derivations, pictures, checks and the command line."""
