@@ -177,5 +177,6 @@ class Cauchit(Link):
 
 
 LINKS = {
-    link.name: link for link in (Identity(), Log(), Inverse(), Sqrt(), Logit(), Probit(), Cloglog(), Cauchit())
+    link.name: link
+    for link in (Identity(), Log(), Inverse(), Sqrt(), Logit(), Probit(), Cloglog(), Cauchit())
 }

@@ -1,0 +1,42 @@
+"""Two relatives of Fisher scoring. Each is the same climb, with another matrix in the place of F."""
+
+import numpy as np
+
+from glmkit.maths.likelihood import Likelihood, cross
+from glmkit.maths.links import Array
+from glmkit.maths.scoring import MAX_ITER, TOLERANCE, Ascent, fisher_scoring
+
+
+def newton_raphson(
+    model: Likelihood, beta: Array, max_iter: int = MAX_ITER, tol: float = TOLERANCE
+) -> Ascent:
+    """β ← β + H⁻¹s. Where ℓ is not concave that step may lead downhill, so F stands in for H."""
+
+    class Observed(Likelihood):
+        def evaluate(self, beta: Array) -> tuple[Array, Array, Array]:
+            loglik, s, F = model.evaluate(beta)
+            H = model.observed_information(beta)
+            return loglik, s, H if positive_definite(H) else F
+
+    ascent = fisher_scoring(Observed(**vars(model)), beta, max_iter, tol)
+    return ascent._replace(F=model.evaluate(ascent.beta)[2])
+
+
+def minorise_maximise(model: Likelihood, beta: Array, max_iter: int, tol: float = TOLERANCE) -> Ascent:
+    """β ← β + B⁻¹s for logistic regression, where μ(1 − μ) ≤ ¼ makes B = XᵀX/4 a bound on H."""
+    B = cross(model.X, model.w / 4)
+
+    class Bounded(Likelihood):
+        def evaluate(self, beta: Array) -> tuple[Array, Array, Array]:
+            loglik, s, _ = model.evaluate(beta)
+            return loglik, s, B
+
+    ascent = fisher_scoring(Bounded(**vars(model)), beta, max_iter, tol)
+    return ascent._replace(F=model.evaluate(ascent.beta)[2])
+
+
+def positive_definite(H: Array) -> bool:
+    try:
+        return bool(np.isfinite(np.linalg.cholesky(H)).all())
+    except np.linalg.LinAlgError:
+        return False

@@ -1,0 +1,65 @@
+"""Maximising a likelihood, and finding out why when there is no ordinary maximum."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from glmkit.errors import DataError
+from glmkit.maths.likelihood import Likelihood
+from glmkit.maths.links import Array
+from glmkit.maths.optimisers import minorise_maximise, newton_raphson
+from glmkit.maths.scoring import MAX_ITER, TOLERANCE, Ascent, fisher_scoring
+from glmkit.models.boundary import approach_boundary, boundary_rows, edge_rows
+from glmkit.models.separation import Separation, find_separation
+from glmkit.models.start import starting_values
+
+Optimiser = Callable[[Likelihood, Array, int, float], Ascent]
+METHODS: dict[str, Optimiser] = {"fisher": fisher_scoring, "newton": newton_raphson, "mm": minorise_maximise}
+SUPREMUM = 1e-12  # the tolerance when the maximum is at infinity: ℓ has settled, and F is not yet singular
+
+
+class Estimate(NamedTuple):
+    ascent: Ascent
+    separation: Separation | None
+    on_boundary: int  # how many fitted means are at a limit of their range
+
+
+def estimate(
+    model: Likelihood, start: Array | None, method: str = "fisher", max_iter: int = MAX_ITER
+) -> Estimate:
+    beta = starting_values(model) if start is None else start
+    if beta is None:
+        raise DataError(
+            f"No coefficients give a valid {model.family.name} mean in every row with the {model.link.name} "
+            "link. Add an intercept, or choose another link."
+        )
+    climb = METHODS[method]
+    ascent = climb(model, beta, max_iter, TOLERANCE)
+    if separation := find_separation(model, ascent.beta, bool(ascent.converged)):
+        ascent = climb(model, beta, max_iter, SUPREMUM)
+    if max_iter >= MAX_ITER and _may_be_jammed(model, ascent):
+        ascent = approach_boundary(model, beta)
+        if not boundary_rows(model, ascent.beta).any():
+            ascent = newton_raphson(model, ascent.beta)
+    return Estimate(ascent, separation, int(boundary_rows(model, ascent.beta).sum()))
+
+
+def lowest_deviance(model: Likelihood, guess: Array | None = None) -> tuple[float, Array | None]:
+    """The deviance of a model nested in a fitted one, even if it is reached only in the limit, and its β."""
+    best: tuple[float, Array | None] = (np.inf, None)
+    for beta in (guess, None) if guess is not None else (None,):
+        beta = starting_values(model) if beta is None else beta
+        if beta is None or not np.isfinite(model.evaluate(beta)[0]):
+            continue
+        ascent = newton_raphson(model, beta, tol=SUPREMUM / 100)
+        if _may_be_jammed(model, ascent):
+            ascent = approach_boundary(model, beta)
+        best = min(best, (model.deviance(ascent.beta), ascent.beta), key=lambda found: found[0])
+        if ascent.converged:
+            break
+    return best
+
+
+def _may_be_jammed(model: Likelihood, ascent: Ascent) -> bool:
+    return bool((boundary_rows(model, ascent.beta) if ascent.converged else edge_rows(model)).any())

@@ -1,0 +1,114 @@
+"""Checks on what a GLM is given: the family, the link, the response and the weights."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from glmkit.data.columns import finite
+from glmkit.data.vocabulary import levels_of
+from glmkit.errors import DataError, listing, unknown
+from glmkit.maths.families import FAMILIES, Binomial, Family, Gamma, Poisson, QuasiBinomial
+from glmkit.maths.links import LINKS, Array, Link
+
+
+class Response(NamedTuple):
+    y: Array  # for a binomial family, the proportion of successes
+    w: Array  # prior weights, times the number of trials
+    trials: Array
+    note: str  # which level counts as success
+
+
+def resolve(family: Any, link: Any) -> tuple[Family, Link]:
+    """Objects for a family and a link that were given by name, as a class or as an object."""
+    family = _look_up("family", family, FAMILIES, Family, ("variance", "unit_deviance"))
+    link = family.default_link if link is None else link
+    return family, _look_up("link", link, LINKS, Link, ("g", "h", "dh"))
+
+
+def _look_up(kind: str, given: Any, known: dict[str, Any], base: type, needs: tuple[str, ...]) -> Any:
+    if isinstance(given, str):
+        if given.lower() not in known:
+            raise unknown(kind, given, known)
+        return known[given.lower()]
+    made = given() if isinstance(given, type) else given
+    if not isinstance(made, base) or any(getattr(type(made), name) is getattr(base, name) for name in needs):
+        raise DataError(
+            f"A {kind} is a name, or a subclass of glmkit.{base.__name__} that defines {listing(needs)}."
+        )
+    return made
+
+
+def check_own_link(link: Link, mu: Array) -> None:
+    """A slip in a student's g or dh would give wrong standard errors with no other sign."""
+    if type(link) is type(LINKS.get(link.name)):
+        return
+    eta = link.g(np.quantile(mu, [0.25, 0.5, 0.75]))
+    delta = 1e-5 * np.where(np.abs(eta) < 1e-6 * np.abs(eta).max(), np.abs(eta).max(), np.abs(eta)) + 1e-12
+    if not np.allclose(link.g(link.h(eta)), eta, rtol=1e-5):
+        raise DataError(f"In the {link.name} link, g is not the inverse of h.")
+    if not np.allclose(
+        (link.h(eta + delta) - link.h(eta - delta)) / (2 * delta), link.dh(eta), rtol=1e-3, atol=0
+    ):
+        raise DataError(f"In the {link.name} link, dh is not the derivative of h.")
+
+
+def read_response(name: str, y: Any, weights: Any, family: Family, index: pd.Index | None) -> Response:
+    """The response as numbers that the family can have, or the reason why not."""
+
+    def refuse(bad: Array, values: Array, what: str, advice: str) -> None:
+        if bad.any():
+            row = int(np.nonzero(bad)[0][0])
+            raise DataError(f"{what} {values[row]} in row {row if index is None else index[row]}. {advice}")
+
+    has, binomial, note = f"The response {name!r} is", isinstance(family, QuasiBinomial), ""
+    if isinstance(y.dtype, pd.CategoricalDtype):
+        levels = levels_of(y)
+        if not binomial or len(levels) != 2:
+            raise DataError(
+                f"{has} text, with the levels {listing(levels)}. That needs the binomial family and exactly "
+                f"two levels; to single one out, write I({name} == {levels[-1]!r})."
+            )
+        y, note = (y == levels[1]).to_numpy(float), f"Success is {levels[1]!r}; failure is {levels[0]!r}."
+    w = trials = np.ones(len(y)) if weights is None else finite("weights", weights, index).copy()
+    refuse(w < 0, w, "The weight is", "Weights cannot be negative.")
+
+    if y.ndim == 2:
+        if not binomial or y.shape[1] != 2:
+            raise DataError(
+                f"{has} {y.shape[1]} columns. Only a binomial family takes cbind(successes, failures)."
+            )
+        refuse(
+            y < 0, y, has, "Successes and failures cannot be negative: are there more successes than trials?"
+        )
+        if isinstance(family, Binomial):
+            refuse(
+                _fractional(y),
+                y,
+                has,
+                "Counts must be whole numbers; otherwise use the quasibinomial family.",
+            )
+        trials = y.sum(axis=1)
+        return Response(y[:, 0] / np.where(trials > 0, trials, 1), w * trials, trials, note)
+
+    low, high = family.limits
+    if binomial:
+        advice = "Code it as 0 and 1, as a proportion with weights, or as cbind(successes, failures)."
+        refuse((y < 0) | (y > 1), y, has, f"A binomial response lies between 0 and 1. {advice}")
+    elif isinstance(family, Gamma):
+        refuse(y <= 0, y, has, "A gamma response must be positive.")
+    else:
+        refuse((y < low) | (y > high), y, has, f"A {family.name} response lies between {low} and {high}.")
+    if isinstance(family, Binomial | Poisson) and (fractional := _fractional(y)).any():
+        advice = (
+            "Give the numbers of trials as weights, or write cbind(successes, failures)."
+            if binomial
+            else "For a rate, model the count with offset(log(exposure))."
+        )
+        advice = f"That is not a whole count. {advice} Otherwise use the quasi{family.name} family."
+        refuse(fractional & _fractional(w * y), y, has, advice)
+    return Response(y.copy(), w, trials, note)
+
+
+def _fractional(values: Array) -> Array:
+    return np.abs(values - np.rint(values)) > 1e-3 * np.minimum(np.abs(values) + 1e-9, 1)
