@@ -161,7 +161,7 @@ def fetch(name: str) -> pd.DataFrame:
         except (OSError, DataError) as error:  # the errors of requests are OSErrors
             raise DataError(
                 f"Could not fetch {name} from {original.url}: {error}. Nothing was saved, so load({name!r}) "
-                f"still gives the simulated stand-in. If you can get the file another way, save it as {target}."
+                f"still gives the simulated stand-in. If you get the file another way, save it as {target}."
             ) from error
     return load(name)
 
