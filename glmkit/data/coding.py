@@ -28,6 +28,8 @@ class Coding:
         self.parsed = parsed
         self.variables = [Expression(text, columns, scope) for text in parsed.variables]
         self.offsets = [Expression(text, columns, scope) for text in parsed.offsets]
+        for text in parsed.removed:
+            Expression(text, columns, scope)  # raises if misspelt, as in y ~ . - agee
         self.columns = list(dict.fromkeys(c for e in self.variables + self.offsets for c in e.columns))
         self.levels: dict[str, list[str]] = {}
         self.terms: dict[str, list[int]] = {}  # a term's name → its columns of X

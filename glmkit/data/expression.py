@@ -4,6 +4,7 @@ import ast
 import keyword
 import re
 from collections.abc import Callable, Collection, Mapping
+from functools import reduce
 from types import ModuleType
 from typing import Any
 
@@ -14,6 +15,9 @@ from glmkit.data.columns import refuse_numbers_as_text
 from glmkit.data.formula import NAME, TOKEN
 from glmkit.data.vocabulary import VOCABULARY
 from glmkit.errors import DataError, unknown
+
+# Python's words bind as loosely as R's signs do, so x > 2 & z < 7 needs no brackets.
+R_OPERATORS = {"^": "**", "&": " and ", "|": " or ", "!": " not ", "%in%": " in "}
 
 
 class Expression:
@@ -26,7 +30,7 @@ class Expression:
         self.text = text
         self.columns: dict[str, str] = {}  # name → alias
         self.borrowed: dict[str, Any] = {}  # the caller's constants and functions
-        self.learnt: dict[int, Any] = {}
+        self.learnt: dict[str, Any] = {}
         source = re.sub(r"^\{(.*)\}$", r"(\1)", text, flags=re.DOTALL)
         self.source = TOKEN.sub(lambda token: self._translate(token, columns, scope), source)
         if not self.columns:
@@ -48,9 +52,9 @@ class Expression:
         names = {alias: columns[name] for name, alias in self.columns.items()}
         if self.source in names:
             return names[self.source]
-        names |= {"_words": VOCABULARY, "_call": self._call, "_number": _number, **self.borrowed}
+        names |= {"_words": VOCABULARY, "_call": self._call, "_np": np, **self.borrowed}
         try:
-            tree = _Instrument().visit(ast.parse(f"({self.source})", mode="eval"))
+            tree = _Vectorise().visit(ast.parse(f"({self.source})", mode="eval"))
             with np.errstate(all="ignore"):
                 return eval(compile(ast.fix_missing_locations(tree), "<formula>", "eval"), names)
         except Exception as error:
@@ -58,8 +62,10 @@ class Expression:
 
     def _translate(self, token: re.Match[str], columns: Collection[str], scope: Mapping[str, Any]) -> str:
         word, after = token[0], token.string[token.end() :].lstrip()
-        if word == "^":
-            return "**"
+        if re.fullmatch(r"\d+", word) and after.startswith(("^", "**")):
+            return f"{word}.0"  # NumPy refuses 10^-3 in integers
+        if word in R_OPERATORS:
+            return R_OPERATORS[word]
         if word.startswith("`"):
             return self._alias(word[1:-1], columns)
         is_argument_name = after.startswith("=") and not after.startswith("==")
@@ -88,7 +94,7 @@ class Expression:
             raise unknown("column", name, columns)
         return self.columns.setdefault(name, f"_column{len(self.columns)}")
 
-    def _call(self, place: int, function: Callable[..., Any], /, *args: Any, **options: Any) -> Any:
+    def _call(self, place: str, function: Callable[..., Any], /, *args: Any, **options: Any) -> Any:
         if getattr(function, "__is_stateful_transform__", False):
             return function(*args, **options, _state=self.learnt.setdefault(place, {}))
         value = self.learnt[place] if place in self.learnt else function(*args, **options)
@@ -102,23 +108,34 @@ def _can_borrow(value: Any, called: bool) -> bool:
     return called or isinstance(value, int | float | str | np.number | list | tuple | ModuleType)
 
 
-def _number(value: Any) -> Any:
-    """True + True is 2 in R, but True in NumPy."""
-    return value.astype(float) if getattr(value, "dtype", None) == np.bool_ else value
-
-
-class _Instrument(ast.NodeTransformer):
-    """Send every call through `_call`, and the operands of arithmetic through `_number`."""
+class _Vectorise(ast.NodeTransformer):
+    """Make logic work row by row and True + True be 2, as in R, and send every call through `_call`."""
 
     def visit_Call(self, node: ast.Call) -> ast.AST:
         self.generic_visit(node)
-        place = ast.Constant(node.end_lineno * 10_000 + node.end_col_offset)  # type: ignore[operator]
+        place = ast.Constant(f"{node.end_lineno}:{node.end_col_offset}")
         return ast.Call(ast.Name("_call", ast.Load()), [place, node.func, *node.args], node.keywords)
 
     def visit_BinOp(self, node: ast.BinOp) -> ast.AST:
         self.generic_visit(node)
-        if not isinstance(node.op, ast.BitAnd | ast.BitOr):
-            node.left, node.right = (
-                ast.Call(ast.Name("_number", ast.Load()), [side], []) for side in (node.left, node.right)
-            )
-        return node
+        return ast.BinOp(_numpy("multiply", node.left, ast.Constant(1)), node.op, node.right)
+
+    def visit_BoolOp(self, node: ast.BoolOp) -> ast.AST:
+        self.generic_visit(node)
+        name = "logical_and" if isinstance(node.op, ast.And) else "logical_or"
+        return reduce(lambda left, right: _numpy(name, left, right), node.values)
+
+    def visit_UnaryOp(self, node: ast.UnaryOp) -> ast.AST:
+        self.generic_visit(node)
+        if isinstance(node.op, ast.USub):  # pandas would read −True as False
+            return _numpy("multiply", node.operand, ast.Constant(-1))
+        return _numpy("logical_not", node.operand) if isinstance(node.op, ast.Not) else node
+
+    def visit_Compare(self, node: ast.Compare) -> ast.AST:
+        self.generic_visit(node)
+        is_in = len(node.ops) == 1 and isinstance(node.ops[0], ast.In)
+        return _numpy("isin", node.left, node.comparators[0]) if is_in else node
+
+
+def _numpy(function: str, *arguments: ast.expr) -> ast.expr:
+    return ast.Call(ast.Attribute(ast.Name("_np", ast.Load()), function, ast.Load()), list(arguments), [])

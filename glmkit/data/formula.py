@@ -16,7 +16,7 @@ from glmkit.errors import DataError
 QUOTED = r"""`[^`]*`|"[^"]*"|'[^']*'"""
 NUMBER = r"(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
 NAME = r"(?:[^\W\d]|\.(?=[^\W\d]))[\w.]*"
-TOKEN = re.compile(rf"{QUOTED}|{NUMBER}|{NAME}|%in%|\*\*|\S")
+TOKEN = re.compile(rf"{QUOTED}|{NUMBER}|{NAME}|%in%|\*\*|!=|\S")
 
 
 @dataclass(frozen=True)
@@ -24,6 +24,7 @@ class Parsed:
     response: str
     terms: tuple[tuple[str, ...], ...]  # each term is a product of variables; () is the intercept
     offsets: tuple[str, ...]
+    removed: tuple[str, ...]  # variables that are mentioned only to be taken away
 
     @property
     def variables(self) -> list[str]:
@@ -63,7 +64,7 @@ def parse(formula: str, others: tuple[str, ...]) -> Parsed:
             piece = "(" + (" + ".join(placeholder(f"`{name}`") for name in others) or "1") + ")"
         elif re.match(rf"{NAME}|[`{{]", piece):
             piece = placeholder(piece)
-        skeleton += " " + {"^": "**", "%in%": "in"}.get(piece, piece)
+        skeleton += " " + {"^": "**", "%in%": ":"}.get(piece, piece)
     _refuse_arithmetic(skeleton, right)
     try:
         algebra = Formula(skeleton)
@@ -75,7 +76,10 @@ def parse(formula: str, others: tuple[str, ...]) -> Parsed:
         raise DataError("An offset() has no coefficient, so it cannot be part of an interaction.")
     if (response,) in terms:
         raise DataError(f"The response {response!r} is also on the right of the ~. Remove it there.")
-    return Parsed(response, tuple(t for t in terms if t not in offsets), tuple(t[0] for t in offsets))
+    removed = tuple(variable for variable in spelling.values() if not any(variable in term for term in terms))
+    return Parsed(
+        response, tuple(t for t in terms if t not in offsets), tuple(t[0] for t in offsets), removed
+    )
 
 
 def _pieces(text: str) -> list[str]:

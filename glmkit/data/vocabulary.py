@@ -65,7 +65,7 @@ def _is_float(x: Any) -> bool:
 
 
 def _poly(x: Any, degree: float = 1, raw: bool = False, _state: Any = None) -> Any:
-    if not _state and degree >= len(np.unique(x)):
+    if not (raw or _state) and degree >= len(np.unique(x)):
         raise DataError(f"A polynomial of degree {degree} needs more than {degree} distinct values.")
     return TRANSFORMS["poly"](np.asarray(x), degree=degree, raw=raw, _state=_state)
 

@@ -123,7 +123,7 @@ class Poisson(QuasiPoisson):
     fixed_dispersion = True
 
     def loglik(self, y: Array, w: Array, deviance: float, trials: Array) -> float:
-        return w @ (special.xlogy(y, y) - y - special.gammaln(y + 1)) - deviance / 2
+        return w @ (_xlogx(y) - y - special.gammaln(y + 1)) - deviance / 2
 
     def draw(self, rng: np.random.Generator, mu: Array, w: Array, phi: float) -> Array:
         return rng.poisson(w * mu) / w
@@ -152,7 +152,7 @@ class QuasiBinomial(Family):
         return y * D_over_p * (D_over_p - bend) + (1 - y) * D_over_q * (D_over_q + bend)
 
     def deviances(self, y: Array, eta: Array, link: Link) -> Array:
-        return -2 * (special.entr(y) + special.entr(1 - y) + self.contributions(y, eta, link)[0])
+        return 2 * (_xlogx(y) + _xlogx(1 - y) - self.contributions(y, eta, link)[0])
 
     def start(self, y: Array, w: Array) -> Array:
         return (w * y + 0.5) / (w + 1)
@@ -163,10 +163,15 @@ class Binomial(QuasiBinomial):
 
     def loglik(self, y: Array, w: Array, deviance: float, trials: Array) -> float:
         log_choose = -np.log1p(trials) - special.betaln(trials * y + 1, trials * (1 - y) + 1)
-        return w @ (log_choose / trials - special.entr(y) - special.entr(1 - y)) - deviance / 2
+        return w @ (log_choose / trials + _xlogx(y) + _xlogx(1 - y)) - deviance / 2
 
     def draw(self, rng: np.random.Generator, mu: Array, w: Array, phi: float) -> Array:
         return rng.binomial(np.rint(w).astype(int), mu) / w
+
+
+def _xlogx(x: Array) -> Array:
+    """x log x, with 0 log 0 = 0."""
+    return x * np.log(x + (x == 0))
 
 
 FAMILIES = {

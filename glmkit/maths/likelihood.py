@@ -3,11 +3,12 @@
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.linalg import lapack
 
 from glmkit.maths.families import Family
 from glmkit.maths.links import Array, Link
 
-BLOCK = 4096  # rows summed at a time: few enough to stay in the processor's cache
+BLOCK = 2048  # rows summed at a time: few enough to stay in the processor's cache
 
 
 @dataclass(frozen=True)
@@ -38,7 +39,10 @@ class Likelihood:
         return beta @ self.X.T + self.offset
 
     def deviance(self, beta: Array) -> float:
-        return float(np.maximum(self.family.deviances(self.y, self.eta(beta), self.link), 0) @ self.w)
+        eta, total = self.eta(beta), 0.0
+        for rows in blocks(len(self.X)):
+            total += np.maximum(self.family.deviances(self.y[rows], eta[rows], self.link), 0) @ self.w[rows]
+        return float(total)
 
     def observed_information(self, beta: Array) -> Array:
         """H = −∂s/∂βᵀ."""
@@ -60,8 +64,19 @@ def cross(X: Array, W: Array) -> Array:
 
 
 def solve(F: Array, s: Array) -> Array:
-    """F⁻¹s for one system or a stack of them, with NaN where F is singular."""
+    """F⁻¹s for one positive definite system or a stack of them, with NaN where F is singular."""
+    if s.ndim == 1 and s.size:  # LAPACK directly, since NumPy's wrapper costs more than a small solve
+        _, solution, failed = lapack.dposv(F, s)
+        return solution * np.nan if failed else solution
     try:
         return np.linalg.solve(F, s[..., None])[..., 0]
     except np.linalg.LinAlgError:
-        return np.full_like(s, np.nan) if s.ndim == 1 else np.array(list(map(solve, F, s)))
+        return np.array(list(map(solve, F, s)))
+
+
+def inverse_root(F: Array) -> Array | None:
+    """L with LLᵀ = F⁻¹, or None if F is not positive definite."""
+    R, failed = lapack.dpotrf(F)
+    if failed or not np.isfinite(R).all():
+        return None
+    return lapack.dtrtri(R)[0] if R.size else R

@@ -103,13 +103,14 @@ class Sqrt(Link):
 
 class Logit(Link):
     def g(self, mu: Array) -> Array:
-        return special.logit(mu)
+        return np.log(mu / (1 - mu))
 
     def h(self, eta: Array) -> Array:
         return special.expit(eta)
 
     def dh(self, eta: Array) -> Array:
-        return special.expit(eta) * special.expit(-eta)
+        odds = np.exp(-np.abs(eta))
+        return odds / (1 + odds) ** 2
 
     def bend(self, eta: Array) -> Array:
         return -np.tanh(eta / 2)

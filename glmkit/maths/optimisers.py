@@ -1,8 +1,6 @@
 """Two relatives of Fisher scoring. Each is the same climb, with another matrix in the place of F."""
 
-import numpy as np
-
-from glmkit.maths.likelihood import Likelihood, cross
+from glmkit.maths.likelihood import Likelihood, cross, inverse_root
 from glmkit.maths.links import Array
 from glmkit.maths.scoring import MAX_ITER, TOLERANCE, Ascent, fisher_scoring
 
@@ -16,7 +14,7 @@ def newton_raphson(
         def evaluate(self, beta: Array) -> tuple[Array, Array, Array]:
             loglik, s, F = model.evaluate(beta)
             H = model.observed_information(beta)
-            return loglik, s, H if positive_definite(H) else F
+            return loglik, s, F if inverse_root(H) is None else H
 
     ascent = fisher_scoring(Observed(**vars(model)), beta, max_iter, tol)
     return ascent._replace(F=model.evaluate(ascent.beta)[2])
@@ -33,10 +31,3 @@ def minorise_maximise(model: Likelihood, beta: Array, max_iter: int, tol: float 
 
     ascent = fisher_scoring(Bounded(**vars(model)), beta, max_iter, tol)
     return ascent._replace(F=model.evaluate(ascent.beta)[2])
-
-
-def positive_definite(H: Array) -> bool:
-    try:
-        return bool(np.isfinite(np.linalg.cholesky(H)).all())
-    except np.linalg.LinAlgError:
-        return False

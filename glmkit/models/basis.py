@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
+from scipy.linalg import lapack
 
 from glmkit.errors import DataError, listing
 from glmkit.maths.links import Array
@@ -46,12 +47,14 @@ def choose_basis(X: Array, names: Sequence[str]) -> Basis:
 
 
 def well_conditioned(gram: Array) -> bool:
+    if not gram.size:
+        return True
     norms = np.sqrt(gram.diagonal())
     scaled = gram / norms / norms[:, None]
     if not np.isfinite(scaled).all():
         return False
-    values = np.linalg.eigvalsh(scaled)
-    return len(values) == 0 or bool(values[0] > WELL_CONDITIONED * values[-1])
+    values = lapack.dsyev(scaled, compute_v=False)[0]
+    return bool(values[0] > WELL_CONDITIONED * values[-1])
 
 
 def in_null_space(A: Array, cutoff: float) -> Array:

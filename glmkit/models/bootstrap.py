@@ -15,10 +15,10 @@ from glmkit.models.boundary import boundary_rows
 from glmkit.models.fit import Fit, check_count
 from glmkit.models.report import Report, Reported, count
 from glmkit.models.separation import extreme_rows, find_separation
-from glmkit.models.start import eta_limits
+from glmkit.models.start import has_boundary
 from glmkit.models.summary import trouble
 
-BATCH_CELLS = 2**14  # responses scored at a time, which bounds the memory and keeps the work in cache
+BATCH_CELLS = 2**15  # responses scored at a time, which bounds the memory and keeps the work in cache
 PROGRESS_AFTER = 3  # seconds
 
 
@@ -72,7 +72,7 @@ def _refit(fit: Fit, y: Array) -> Array:
     model = replace(fit._model, y=y)
     gamma, _, converged, _ = fisher_scoring(model, np.tile(fit._gamma, (len(y), 1)))
     suspect = ~converged | extreme_rows(model, gamma).any(axis=1)
-    suspect |= np.isfinite(eta_limits(fit.family, fit.link)).any()
+    suspect |= has_boundary(model)
     for i in np.flatnonzero(suspect):
         one = replace(model, y=y[i])
         if not converged[i] or boundary_rows(one, gamma[i]).any() or find_separation(one, gamma[i], True):

@@ -5,14 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from glmkit.errors import DataError
 from glmkit.maths.likelihood import Likelihood
 from glmkit.maths.links import Array
 from glmkit.maths.optimisers import minorise_maximise, newton_raphson
 from glmkit.maths.scoring import MAX_ITER, TOLERANCE, Ascent, fisher_scoring
 from glmkit.models.boundary import approach_boundary, boundary_rows, edge_rows
 from glmkit.models.separation import Separation, find_separation
-from glmkit.models.start import starting_values
+from glmkit.models.start import has_boundary, starting_values
 
 Optimiser = Callable[[Likelihood, Array, int, float], Ascent]
 METHODS: dict[str, Optimiser] = {"fisher": fisher_scoring, "newton": newton_raphson, "mm": minorise_maximise}
@@ -25,19 +24,13 @@ class Estimate(NamedTuple):
     on_boundary: int  # how many fitted means are at a limit of their range
 
 
-def estimate(
-    model: Likelihood, start: Array | None, method: str = "fisher", max_iter: int = MAX_ITER
-) -> Estimate:
-    beta = starting_values(model) if start is None else start
-    if beta is None:
-        raise DataError(
-            f"No coefficients give a valid {model.family.name} mean in every row with the {model.link.name} "
-            "link. Add an intercept, or choose another link."
-        )
+def estimate(model: Likelihood, beta: Array, method: str, max_iter: int) -> Estimate:
     climb = METHODS[method]
     ascent = climb(model, beta, max_iter, TOLERANCE)
     if separation := find_separation(model, ascent.beta, bool(ascent.converged)):
         ascent = climb(model, beta, max_iter, SUPREMUM)
+    if not has_boundary(model):
+        return Estimate(ascent, separation, 0)
     if max_iter >= MAX_ITER and _may_be_jammed(model, ascent):
         ascent = approach_boundary(model, beta)
         if not boundary_rows(model, ascent.beta).any():

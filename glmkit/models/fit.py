@@ -1,7 +1,7 @@
 """A fitted GLM. Apart from the estimate and its deviance, everything is worked out when first asked for."""
 
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,9 +11,8 @@ from scipy import special
 from glmkit.data.design import Design
 from glmkit.errors import DataError, unknown
 from glmkit.maths.families import Binomial, Family
-from glmkit.maths.likelihood import Likelihood
+from glmkit.maths.likelihood import Likelihood, inverse_root
 from glmkit.maths.links import Array
-from glmkit.maths.optimisers import positive_definite
 from glmkit.models import intervals, prediction
 from glmkit.models.estimate import Estimate, lowest_deviance
 from glmkit.models.report import Report, Reported
@@ -57,11 +56,11 @@ class Fit(Reported):
 
     @cached_property
     def coef(self) -> pd.Series:
-        return pd.Series(self._T @ self._gamma, self._names, name="coef")
+        return pd.Series(self._T @ self._gamma, self._names, name="coef", copy=False)
 
     @cached_property
     def se(self) -> pd.Series:
-        return pd.Series(np.sqrt(np.vecdot(self._root, self._root)), self._names, name="se")
+        return pd.Series(np.sqrt(np.vecdot(self._root, self._root)), self._names, name="se", copy=False)
 
     @cached_property
     def vcov(self) -> pd.DataFrame:
@@ -72,12 +71,11 @@ class Fit(Reported):
     @quietly
     def se_observed(self) -> pd.Series:
         """Standard errors from the observed information H, in place of F."""
-        H = self._model.observed_information(self._gamma)
-        if not positive_definite(H):
+        if (root := inverse_root(self._model.observed_information(self._gamma))) is None:
             raise DataError(
                 "The observed information is not positive definite: this fit is not at a maximum."
             )
-        root = self._T @ _inverse_root(H)
+        root = self._T @ root
         return pd.Series(np.sqrt(self.dispersion * np.vecdot(root, root)), self._names, name="se_observed")
 
     @cached_property
@@ -198,7 +196,7 @@ class Fit(Reported):
             )
         if not self.dispersion > 0:
             raise DataError("The fit is perfect, so it gives no estimate of the dispersion to simulate with.")
-        mu = np.broadcast_to(self.fitted.to_numpy(), (n, self.nobs))
+        mu = np.broadcast_to(self.link.h(self._eta), (n, self.nobs))
         return self.family.draw(rng, mu, self.weights, self.dispersion)
 
     def _critical_value(self, level: float) -> float:
@@ -221,7 +219,7 @@ class Fit(Reported):
 
     @cached_property
     def _names(self) -> pd.Index:
-        return pd.Index(self._labels.names, dtype=object)
+        return _index(tuple(self._labels.names)).view()
 
     @cached_property
     def _has_intercept(self) -> bool:
@@ -245,8 +243,8 @@ class Fit(Reported):
     @cached_property
     def _unit_root(self) -> Array:
         """L with LLᵀ = F⁻¹ for γ. Variances worked out from a root lose half as many digits."""
-        if self.converged and positive_definite(self._found.ascent.F):
-            return _inverse_root(self._found.ascent.F)
+        if self.converged and (root := inverse_root(self._found.ascent.F)) is not None:
+            return root
         R = np.linalg.qr(np.sqrt(self._W)[:, None] * self._model.X, mode="r")
         return np.linalg.inv(R) if R.diagonal().all() else np.full_like(R, np.nan)
 
@@ -261,5 +259,7 @@ def check_count(n: Any) -> None:
         raise DataError(f"n must be a positive whole number, not {n!r}.")
 
 
-def _inverse_root(F: Array) -> Array:
-    return np.linalg.inv(np.linalg.cholesky(F)).T
+@lru_cache(maxsize=64)
+def _index(names: tuple[str, ...]) -> pd.Index:
+    """Building an Index takes as long as a small fit, and a simulation asks for the same one every time."""
+    return pd.Index(names)

@@ -18,7 +18,7 @@ from glmkit.models.basis import choose_basis
 from glmkit.models.estimate import METHODS, estimate
 from glmkit.models.fit import Fit, Labels
 from glmkit.models.inputs import Response, check_own_link, read_response, resolve
-from glmkit.models.start import first_means
+from glmkit.models.start import first_guess, starting_values
 from glmkit.models.summary import trouble
 
 
@@ -125,12 +125,16 @@ def _fit(
         max_iter = MAX_ITER * (100 if method == "mm" else 1)  # MM takes many small steps
     Z, T = choose_basis(X, labels.names)
     with np.errstate(all="ignore"):  # a trial step may overflow or leave the valid range; it is then halved
-        mu = first_means(response.y, response.w, family, link)
+        mu, eta = first_guess(response.y, response.w, family, link)
         check_own_link(link, mu)
         size = float(response.w @ (mu**2 / family.variance(mu)))
         model = Likelihood(Z, response.y, response.w, offset, family, link, size)
-        if start is not None:
-            start = _checked_start(model, T, start)
+        start = starting_values(model, (mu, eta)) if start is None else _checked_start(model, T, start)
+        if start is None:
+            raise DataError(
+                f"No coefficients give a valid {family.name} mean in every row with the {link.name} link. "
+                "Add an intercept, or choose another link."
+            )
         fit = Fit(X, T, model, response.trials, labels, method, estimate(model, start, method, max_iter))
     if warning := trouble(fit):
         warnings.warn(warning, stacklevel=3)

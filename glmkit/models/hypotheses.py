@@ -56,7 +56,7 @@ def wald_test(fit: Fit, C: Any, d: Any = 0) -> Verdict:
         )
     warn_if_unreliable(fit, C.any(axis=0), "This Wald test")
     R = np.linalg.qr((C @ fit._root).T, mode="r")  # RᵀR = C vcov Cᵀ
-    standardised = solve(R.T, C @ fit.coef.to_numpy() - d)
+    standardised = np.linalg.solve(R.T, C @ fit.coef.to_numpy() - d)
     return verdict("Wald test", standardised @ standardised, len(C), fit)
 
 

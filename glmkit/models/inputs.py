@@ -99,14 +99,14 @@ def read_response(name: str, y: Any, weights: Any, family: Family, index: pd.Ind
         refuse(y <= 0, y, has, "A gamma response must be positive.")
     else:
         refuse((y < low) | (y > high), y, has, f"A {family.name} response lies between {low} and {high}.")
-    if isinstance(family, Binomial | Poisson) and (fractional := _fractional(y)).any():
+    if isinstance(family, Binomial | Poisson) and (y != np.rint(y)).any():
         advice = (
             "Give the numbers of trials as weights, or write cbind(successes, failures)."
             if binomial
             else "For a rate, model the count with offset(log(exposure))."
         )
         advice = f"That is not a whole count. {advice} Otherwise use the quasi{family.name} family."
-        refuse(fractional & _fractional(w * y), y, has, advice)
+        refuse(_fractional(y) & _fractional(w * y), y, has, advice)
     return Response(y.copy(), w, trials, note)
 
 

@@ -50,14 +50,20 @@ class Table(pd.DataFrame):
     """A DataFrame whose labels come from the data, and whose empty cells mean "does not apply"."""
 
     def __repr__(self) -> str:
-        return self.to_string(float_format=number, na_rep="")
+        return self._as_text().to_string()
 
     def _repr_html_(self) -> str:
-        return _not_mathematics(_table_html(self, missing=""))
+        return _not_mathematics(_table_html(self._as_text()))
+
+    def _as_text(self) -> pd.DataFrame:
+        formats = {"df": "{:.0f}".format, "df_resid": str, "pvalue": probability}
+        return self.apply(
+            lambda column: column.map(formats.get(column.name, number), na_action="ignore").astype(object)
+        ).fillna("")
 
 
 def number(value: float) -> str:
-    return f"{value:.5g}"
+    return f"{value:#.5g}".removesuffix(".") if value else "0"
 
 
 def probability(pvalue: float) -> str:
@@ -68,8 +74,8 @@ def count(n: int, noun: str) -> str:
     return f"{n:,} {noun}{'' if n == 1 else 's'}"
 
 
-def _table_html(table: pd.DataFrame, missing: str = "NaN") -> str:
-    html = table.to_html(float_format=number, na_rep=missing, border=0)
+def _table_html(table: pd.DataFrame) -> str:
+    html = table.to_html(float_format=number, border=0)
     return html.replace("<table ", '<table style="margin: 0.5em 0" ', 1)
 
 

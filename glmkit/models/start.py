@@ -1,5 +1,7 @@
 """Where to start climbing: a β whose means are valid, and close to the data."""
 
+import math
+
 import numpy as np
 from scipy import optimize
 
@@ -8,17 +10,20 @@ from glmkit.maths.likelihood import Likelihood, cross, solve
 from glmkit.maths.links import Array, Link
 
 
-def first_means(y: Array, w: Array, family: Family, link: Link) -> Array:
-    """The family's first guess at μ, moved where the link cannot take it (the log of a negative y)."""
+def first_guess(y: Array, w: Array, family: Family, link: Link) -> tuple[Array, Array]:
+    """The family's first μ, moved where the link cannot take it (the log of a negative y), and its η."""
     mu = family.start(y, w)
-    usable = np.isfinite(link.g(mu))
-    return mu if usable.all() else np.where(usable, mu, mu[usable].mean() if usable.any() else 0.5)
+    eta = link.g(mu)
+    if not (usable := np.isfinite(eta)).all():
+        mu = np.where(usable, mu, mu[usable].mean() if usable.any() else 0.5)
+        eta = link.g(mu)
+    return mu, eta
 
 
-def starting_values(model: Likelihood) -> Array | None:
+def starting_values(model: Likelihood, guess: tuple[Array, Array] | None = None) -> Array | None:
     """One step of weighted least squares from μ ≈ y; failing that, any valid β; None if there is none."""
-    mu = first_means(model.y, model.w, model.family, model.link)
-    eta, D = model.link.g(mu), model.link.dh(model.link.g(mu))
+    mu, eta = guess or first_guess(model.y, model.w, model.family, model.link)
+    D = model.link.dh(eta)
     W = model.w * D**2 / model.family.variance(mu)
     beta = solve(cross(model.X, W), (W * (eta - model.offset + (model.y - mu) / D)) @ model.X)
     if is_valid(model, beta):
@@ -29,17 +34,22 @@ def starting_values(model: Likelihood) -> Array | None:
 
 
 def is_valid(model: Likelihood, beta: Array) -> bool:
-    eta = model.eta(beta)
-    low, high = eta_limits(model.family, model.link)
+    if not has_boundary(model):
+        return bool(np.isfinite(beta).all())
+    eta, (low, high) = model.eta(beta), eta_limits(model.family, model.link)
     return bool(low < eta.min() and eta.max() < high)
+
+
+def has_boundary(model: Likelihood) -> bool:
+    return eta_limits(model.family, model.link) != (-math.inf, math.inf)
 
 
 def eta_limits(family: Family, link: Link) -> tuple[float, float]:
     """The range of η that gives a valid mean."""
-    one, other = link.g(np.array(family.limits, dtype=float))
-    if np.isnan(one) or one == other:
-        return -np.inf, np.inf
-    return (one, np.inf) if np.isnan(other) else (min(one, other), max(one, other))
+    one, other = link.g(np.array(family.limits, dtype=float)).tolist()
+    if math.isnan(one) or one == other:
+        return -math.inf, math.inf
+    return (one, math.inf) if math.isnan(other) else (min(one, other), max(one, other))
 
 
 def _deepest_inside(model: Likelihood, centre: float) -> Array | None:

@@ -57,7 +57,7 @@ def summarise(fit: Fit) -> Report:
     table.loc[fit._infinite] = ["meaningless", "–", "–", "–"]
 
     null_df = fit.nobs - fit._has_intercept
-    facts = [f"Dispersion {number(fit.dispersion)} ({'fixed' if fixed else 'estimated'})"]
+    facts = ["Dispersion fixed at 1" if fixed else f"Dispersion estimated as {number(fit.dispersion)}"]
     if not np.isnan(fit.loglik):
         facts.append(f"log-likelihood {number(fit.loglik)}; AIC {number(fit.aic)}")
     deviance = (
