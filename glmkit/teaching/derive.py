@@ -1,0 +1,247 @@
+"""ℓ, s, H and F for one observation, worked out by SymPy from the log-density and the response function."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import sympy
+from sympy import Abs, Expr, Mul, exp, log, pi
+
+from glmkit.errors import DataError
+from glmkit.maths import families, links
+from glmkit.models.inputs import resolve
+from glmkit.teaching.symbolic import Phi, is_zero, typeset
+
+y, mu, eta, theta = sympy.symbols("y mu eta theta", real=True)
+phi, n = sympy.symbols("phi n", positive=True)
+
+LOG_DENSITIES = {
+    families.Gaussian: -((y - mu) ** 2) / (2 * phi) - log(2 * pi * phi) / 2,
+    families.Binomial: n * y * log(mu) + n * (1 - y) * log(1 - mu) + log(sympy.binomial(n, n * y)),
+    families.Poisson: y * log(mu) - mu - log(sympy.factorial(y)),
+    families.Gamma: -(y / mu + log(mu)) / phi + log(y / phi) / phi - log(y * sympy.gamma(1 / phi)),
+}
+
+
+@dataclass(frozen=True, repr=False)
+class Steps:
+    """Each line is a label, an equation in LaTeX with a %s for the result, and the result."""
+
+    title: str
+    lines: list[tuple[str, str, Expr]]
+    remark: str
+
+    def __repr__(self) -> str:
+        rows = (f"{label}: {expr}" for label, _, expr in self.lines)
+        return "\n".join([self.title, *rows, self.remark]).rstrip()
+
+    def _repr_markdown_(self) -> str:
+        rows = (rf"&\text{{{label}}} & {equation % typeset(expr)}" for label, equation, expr in self.lines)
+        table = r" \\[0.3em] ".join(rows)
+        return f"**{self.title}**\n\n$$\\begin{{aligned}} {table} \\end{{aligned}}$$\n\n{self.remark}"
+
+
+class Derivation:
+    """One observation's `loglik`, `score` ∂ℓ/∂η, `observed` −∂²ℓ/∂η² and its mean `expected`, in y and η.
+
+    Times x they give s, and times xxᵀ they give H and F. A binomial y is a proportion of n trials.
+    `theta` is a function of μ; `b`, `mean` and `variance` are functions of `theta_symbol`.
+    """
+
+    y, mu, eta, phi, n, theta_symbol = y, mu, eta, phi, n, theta
+
+    def __init__(self, family: families.Family, h: Expr, link_name: str) -> None:
+        self.h, self._names = h, (family.name, link_name)
+        self._binomial = isinstance(family, families.QuasiBinomial)
+        self._quasi = type(family) not in LOG_DENSITIES
+        self._scale = sympy.S(1 if family.fixed_dispersion else phi) / (n if self._binomial else 1)
+        low, high = family.limits
+        self._inside = next(m for m in (0.5, low + 0.5, high - 0.5, (low + high) / 2) if low < m < high)
+        self.log_density = self._quasi_likelihood(family) if self._quasi else LOG_DENSITIES[type(family)]
+        self._differentiate()
+        self._read_exponential_form()
+
+    def _quasi_likelihood(self, family: families.Family) -> Expr:
+        """∫ (y − μ) / Var(y) dμ, up to a term in y alone."""
+        V = _trace(family.variance, mu, f"variance of the {family.name} family")
+        Q = y * sympy.integrate(1 / V, mu) - sympy.integrate(mu / V, mu)
+        return Q.replace(log, lambda x: log(-x if x.subs(mu, self._inside).is_negative else x)) / self._scale
+
+    def _differentiate(self) -> None:
+        constant, kernel = self.log_density.as_independent(mu, as_Add=True)
+        self._kernel = _split_logs(kernel.subs(mu, self.h))
+        self.loglik = self._kernel + constant
+        # μ stays in the formulas, as in a textbook, so every ∂/∂η takes the chain rule.
+        self._D = D = self._tidy(_in_terms_of_mu(self.h.diff(eta), self.h))
+        score = sympy.factor(self.log_density.diff(mu)) * D
+        observed = -(score.diff(eta) + score.diff(mu) * D).replace(sympy.DiracDelta, lambda *_: sympy.S.Zero)
+        # Both are linear in y, so an expectation puts μ for y, and what is left is a multiple of y − μ.
+        self._F, excess = self._tidy(observed.subs(y, mu)), self._tidy(observed.diff(y))
+        self.canonical = is_zero(excess.subs(mu, self.h))
+        self._s = self._tidy(score.diff(y)) * (y - mu)
+        self._H = self._F if self.canonical else self._F + excess * (y - mu)
+        self.score, self.observed, self.expected = (e.subs(mu, self.h) for e in (self._s, self._H, self._F))
+
+    def _read_exponential_form(self) -> None:
+        """Match the log-density with (yθ − b(θ)) w/φ + c."""
+        self.c, kernel = sympy.expand(self.log_density, log=False).as_independent(mu, as_Add=True)
+        kernel = sympy.expand(kernel * self._scale)
+        self.theta, self.b = kernel.coeff(y), -kernel.subs(y, 0)
+        inside = self.theta.subs(mu, self._inside)  # one value of θ, to choose among roots and signs
+        with suppress(NotImplementedError):  # where θ(μ) has no inverse in closed form, b stays in μ
+            for root in sympy.solve(sympy.logcombine(self.theta, force=True) - theta, mu, check=False):
+                if abs(root.subs(theta, inside).evalf() - self._inside) < 1e-9:
+                    b = self.b.subs(mu, root).replace(Abs, lambda x: x * sympy.sign(x.subs(theta, inside)))
+                    self.b = _split_logs(b)
+        self._V = self._tidy(1 / self.theta.diff(mu))  # dμ/dθ
+        self.mean = sympy.factor(self.b.diff(theta) + self.b.diff(mu) * self._V)
+        self.variance = self._scale * sympy.factor(self.mean.diff(theta) + self.mean.diff(mu) * self._V)
+
+    def _tidy(self, expr: Expr) -> Expr:
+        """Factored, in μ or in η, whichever is shorter, and with 1 − μ for μ − 1."""
+        expr = min(sympy.factor(expr), sympy.factor(expr.subs(mu, self.h)), key=sympy.count_ops)
+        in_eta, q = [*sympy.ordered(expr.atoms(sympy.Function)), eta], sympy.Dummy()
+        factors = (sympy.collect(f, in_eta, sympy.factor) if f.is_Add else f for f in Mul.make_args(expr))
+        return Mul(*factors).xreplace({mu - 1: -q}).xreplace({q: 1 - mu})
+
+    def _steps(self, title: str, lines: list[tuple[str, str, Expr]], *remarks: str) -> Steps:
+        start = ("log-density", r"\ell &= %s", self.log_density)
+        if self._quasi:
+            start = ("quasi-likelihood", r"\ell &= \int \frac{y - \mu}{\text{Var}(y)}\,d\mu = %s", start[2])
+            remarks += ("Only a mean and a variance are assumed, so ℓ is a quasi-likelihood.",)
+        if self._binomial:
+            remarks += ("Here y is the proportion of successes in n trials.",)
+        return Steps(title, [start, *lines], " ".join(remarks))
+
+    @property
+    def exponential_family(self) -> Steps:
+        """The steps from the log-density to θ, b(θ), the mean and the variance."""
+        in_theta = f" = {typeset(self.variance)}" if self.variance.has(theta) else ""
+        lines = [
+            ("scale", r"\ell &= \frac{y\theta - b(\theta)}{\phi / w} + c, \qquad \phi / w = %s", self._scale),
+            ("natural parameter", r"\theta &= %s", self.theta),
+            ("cumulant function", r"b(\theta) &= %s", self.b),
+            ("remainder", "c &= %s", self.c),
+            ("mean", r"\text{E}(y) &= b'(\theta) = %s", self.mean),
+            ("variance", rf"\text{{Var}}(y) &= b''(\theta)\,\phi / w{in_theta} = %s", self._scale * self._V),
+        ]
+        return self._steps(f"The {self._names[0]} family in exponential form", lines)
+
+    @property
+    def steps(self) -> Steps:
+        """The steps from the log-density to s, H and F."""
+        lines = [
+            ("response function", r"\mu &= h(\eta) = %s, \qquad \eta = x^\top \beta", self.h),
+            ("its slope", r"D &= h'(\eta) = %s", self._D),
+            ("substituted", r"\ell &= %s + \text{const}", self._kernel),
+            ("score", r"s &= \frac{\partial \ell}{\partial \mu}\,D\,x = \left[%s\right] x", self._s),
+            ("observed", r"H &= -\frac{\partial s}{\partial \beta^\top} = \left[%s\right] x x^\top", self._H),
+            ("expected", r"F &= \text{E}(H) = \left[%s\right] x x^\top", self._F),
+        ]
+        verdict = "H = F: the link is canonical." if self.canonical else "H ≠ F: the link is not canonical."
+        return self._steps("One observation: {} family, {}".format(*self._names), lines, verdict)
+
+    def __repr__(self) -> str:
+        return repr(self.steps)
+
+    def _repr_markdown_(self) -> str:
+        return self.steps._repr_markdown_()
+
+
+def derive(family: Any, link: Any = None) -> Derivation:
+    """Derive ℓ, s, H and F. Family and link are as for `glm`; the link may also be a function h(eta)."""
+    if callable(link) and not (isinstance(link, type) and issubclass(link, links.Link)):
+        return Derivation(resolve(family, None)[0], _trace(link, eta, "response function"), "your own link")
+    family, link = resolve(family, link)
+    # The square root's h is η|η| only to expose a negative η, which is outside the model.
+    h = eta**2 if type(link) is links.Sqrt else _trace(link.h, eta, f"h of the {link.name} link")
+    return Derivation(family, h, f"{link.name} link")
+
+
+def _in_terms_of_mu(expr: Expr, h: Expr) -> Expr:
+    """Solve μ = h(η) for the outermost function in h, such as exp(η) or Φ(η), and substitute."""
+    inner = max(
+        sympy.ordered(f for f in h.atoms(sympy.Function) if f.has(eta)), key=sympy.count_ops, default=eta
+    )
+    k = sympy.Dummy()
+    equation = sympy.numer(sympy.together(h.subs(inner, k) - mu))
+    slope = equation.diff(k)
+    return expr if slope.has(k) or slope == 0 else expr.subs(inner, -equation.subs(k, 0) / slope)
+
+
+def _split_logs(expr: Expr) -> Expr:
+    """log(a/b) as log a − log b where a is positive, so that like terms can cancel."""
+
+    def split(x: Expr) -> Expr:
+        top, bottom = sympy.fraction(sympy.together(x))
+        top, bottom = (-top, -bottom) if top.is_negative else (top, bottom)
+        return log(top) - log(bottom) if top.is_positive else log(x)
+
+    expr = expr.replace(log, split)
+    return min(expr, sympy.factor_terms(sympy.expand_mul(expr)), sympy.expand_mul(expr), key=sympy.count_ops)
+
+
+# The symbolic twin of each NumPy or scipy.special function, by name.
+TWINS: dict[str, Callable[..., Any]] = {
+    **{name: getattr(sympy, name) for name in ("exp", "log", "sqrt", "tanh", "erf", "erfc", "sign")},
+    **{"sin": sympy.sin, "cos": sympy.cos, "arctan": sympy.atan, "arcsinh": sympy.asinh},
+    **{"add": sympy.Add, "multiply": Mul, "power": sympy.Pow, "absolute": Abs, "ndtr": Phi},
+    **{"less": sympy.Lt, "less_equal": sympy.Le, "greater": sympy.Gt, "greater_equal": sympy.Ge},
+    "subtract": lambda a, b: a - b,
+    "divide": lambda a, b: a / b,
+    "negative": lambda a: -a,
+    "reciprocal": lambda a: 1 / a,
+    "square": lambda a: a**2,
+    "log1p": lambda a: log(1 + a),
+    "expm1": lambda a: exp(a) - 1,
+    "expit": lambda a: exp(a) / (1 + exp(a)),
+    "logaddexp": lambda a, b: log(exp(a) + exp(b)),
+    "arctan2": lambda a, b: pi / 2 - sympy.atan(b / a) if a.is_positive else sympy.atan2(a, b),
+    "where": lambda test, a, b: sympy.Piecewise((a, test), (b, True)),
+    "ones_like": lambda a: sympy.S.One,
+}
+CONSTANTS = {float(c): c for c in (pi, 2 * pi, pi / 2, 1 / pi, 2 / pi, sympy.E, sympy.sqrt(2), log(2))}
+
+
+class _Traced(np.lib.mixins.NDArrayOperatorsMixin):
+    """Passes for an array, and builds a SymPy expression from whatever NumPy is asked to do with it."""
+
+    def __init__(self, expr: Expr) -> None:
+        self.expr = expr
+
+    def _sympy_(self) -> Expr:
+        return self.expr
+
+    def __array_ufunc__(self, function: Any, method: str, *args: Any, **options: Any) -> "_Traced":
+        return self.__array_function__(function, (), args, options)
+
+    def __array_function__(self, function: Any, types: Any, args: Any, options: Any) -> "_Traced":
+        if function.__name__ not in TWINS:
+            raise TypeError(f"{function.__name__} has no symbolic twin")
+        return _Traced(TWINS[function.__name__](*map(_exact, args)))
+
+    def __array__(self, *args: Any, **options: Any) -> Any:
+        raise TypeError("it asks for actual numbers, as np.asarray, scipy.stats and `if` do")
+
+    __bool__ = __float__ = __array__
+
+
+def _exact(value: Any) -> Expr:
+    if isinstance(value, float):
+        return CONSTANTS.get(value) or sympy.nsimplify(value, rational=True)
+    return sympy.sympify(value, strict=True)
+
+
+def _trace(function: Callable[..., Any], symbol: sympy.Symbol, what: str) -> Expr:
+    try:
+        expr = _exact(function(_Traced(symbol)))
+    except (TypeError, ValueError, AttributeError) as error:
+        raise DataError(
+            f"SymPy cannot follow the {what}: {error}. Write it with arithmetic and functions such as "
+            "np.exp, np.log, np.arctan, np.where, special.expit and special.ndtr."
+        ) from error
+    if symbol == eta and not expr.has(eta):
+        raise DataError(f"The {what} does not depend on η: it is {expr}.")
+    return expr
