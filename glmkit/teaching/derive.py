@@ -16,6 +16,7 @@ from glmkit.teaching.symbolic import Phi, is_zero, typeset
 
 y, mu, eta, theta = sympy.symbols("y mu eta theta", real=True)
 phi, n = sympy.symbols("phi n", positive=True)
+Line = tuple[str, str, dict[str, Expr]]
 
 LOG_DENSITIES = {
     families.Gaussian: -((y - mu) ** 2) / (2 * phi) - log(2 * pi * phi) / 2,
@@ -27,20 +28,22 @@ LOG_DENSITIES = {
 
 @dataclass(frozen=True, repr=False)
 class Steps:
-    """Each line is a label, an equation in LaTeX with a %s for the result, and the result."""
+    """Each line is a label, an equation in LaTeX with a %s for each result, and the results by name."""
 
     title: str
-    lines: list[tuple[str, str, Expr]]
     remark: str
+    lines: list[Line]
 
     def __repr__(self) -> str:
-        rows = (f"{label}: {expr}" for label, _, expr in self.lines)
-        return "\n".join([self.title, *rows, self.remark]).rstrip()
+        rows = (f"{name} = {expr}" for _, _, results in self.lines for name, expr in results.items())
+        return "\n".join([f"{self.title} {self.remark}".strip(), *rows])
 
     def _repr_markdown_(self) -> str:
-        rows = (rf"&\text{{{label}}} & {equation % typeset(expr)}" for label, equation, expr in self.lines)
-        table = r" \\[0.3em] ".join(rows)
-        return f"**{self.title}**\n\n$$\\begin{{aligned}} {table} \\end{{aligned}}$$\n\n{self.remark}"
+        table = r" \\[0.2em] ".join(
+            rf"&\text{{{label}}} & " + equation % tuple(map(typeset, results.values()))
+            for label, equation, results in self.lines
+        )
+        return f"**{self.title}** {self.remark}\n\n$$\\begin{{aligned}} {table} \\end{{aligned}}$$"
 
 
 class Derivation:
@@ -81,8 +84,9 @@ class Derivation:
         self._F, excess = self._tidy(observed.subs(y, mu)), self._tidy(observed.diff(y))
         self.canonical = is_zero(excess.subs(mu, self.h))
         self._s = self._tidy(score.diff(y)) * (y - mu)
-        self._H = self._F if self.canonical else self._F + excess * (y - mu)
-        self.score, self.observed, self.expected = (e.subs(mu, self.h) for e in (self._s, self._H, self._F))
+        self._surplus = 0 if self.canonical else excess * (y - mu)
+        self.score, self.expected = self._s.subs(mu, self.h), self._F.subs(mu, self.h)
+        self.observed = (self._F + self._surplus).subs(mu, self.h)
 
     def _read_exponential_form(self) -> None:
         """Match the log-density with (yθ − b(θ)) w/φ + c."""
@@ -106,42 +110,45 @@ class Derivation:
         factors = (sympy.collect(f, in_eta, sympy.factor) if f.is_Add else f for f in Mul.make_args(expr))
         return Mul(*factors).xreplace({mu - 1: -q}).xreplace({q: 1 - mu})
 
-    def _steps(self, title: str, lines: list[tuple[str, str, Expr]], *remarks: str) -> Steps:
-        start = ("log-density", r"\ell &= %s", self.log_density)
-        if self._quasi:
-            start = ("quasi-likelihood", r"\ell &= \int \frac{y - \mu}{\text{Var}(y)}\,d\mu = %s", start[2])
-            remarks += ("Only a mean and a variance are assumed, so ℓ is a quasi-likelihood.",)
+    def _steps(self, title: str, lines: list[Line], *remarks: str) -> Steps:
+        label, equation = "log-density", r"\ell &= %s"
         if self._binomial:
             remarks += ("Here y is the proportion of successes in n trials.",)
-        return Steps(title, [start, *lines], " ".join(remarks))
+        if self._quasi:
+            label, equation = "quasi-likelihood", r"\ell &= \int \frac{y - \mu}{\text{Var}(y)}\,d\mu = %s"
+            remarks += ("Only a mean and a variance are assumed.",)
+        return Steps(title, " ".join(remarks), [(label, equation, {label: self.log_density}), *lines])
 
     @property
     def exponential_family(self) -> Steps:
         """The steps from the log-density to θ, b(θ), the mean and the variance."""
-        in_theta = f" = {typeset(self.variance)}" if self.variance.has(theta) else ""
+        scale = {"φ/w": self._scale}
+        variance = {"Var(y)": self.variance, "in μ, Var(y)": self._scale * self._V}
+        if not self.variance.has(theta):
+            variance.popitem()
         lines = [
-            ("scale", r"\ell &= \frac{y\theta - b(\theta)}{\phi / w} + c, \qquad \phi / w = %s", self._scale),
-            ("natural parameter", r"\theta &= %s", self.theta),
-            ("cumulant function", r"b(\theta) &= %s", self.b),
-            ("remainder", "c &= %s", self.c),
-            ("mean", r"\text{E}(y) &= b'(\theta) = %s", self.mean),
-            ("variance", rf"\text{{Var}}(y) &= b''(\theta)\,\phi / w{in_theta} = %s", self._scale * self._V),
+            ("to match", r"\ell &= \frac{y\theta - b(\theta)}{\phi / w} + c, \qquad \phi / w = %s", scale),
+            ("read off", r"\theta &= %s, \qquad b(\theta) = %s", {"θ": self.theta, "b(θ)": self.b}),
+            ("remainder", "c &= %s", {"c": self.c}),
+            ("mean", r"\text{E}(y) &= b'(\theta) = %s", {"E(y)": self.mean}),
+            ("variance", r"\text{Var}(y) &= b''(\theta)\,\phi / w" + " = %s" * len(variance), variance),
         ]
-        return self._steps(f"The {self._names[0]} family in exponential form", lines)
+        return self._steps(f"The {self._names[0]} family in exponential form.", lines)
 
     @property
     def steps(self) -> Steps:
         """The steps from the log-density to s, H and F."""
+        W = sympy.Symbol("W")
+        s, H = {"∂ℓ/∂η": self._s}, {"−∂²ℓ/∂η²": self._F if self.canonical else W + self._surplus}
         lines = [
-            ("response function", r"\mu &= h(\eta) = %s, \qquad \eta = x^\top \beta", self.h),
-            ("its slope", r"D &= h'(\eta) = %s", self._D),
-            ("substituted", r"\ell &= %s + \text{const}", self._kernel),
-            ("score", r"s &= \frac{\partial \ell}{\partial \mu}\,D\,x = \left[%s\right] x", self._s),
-            ("observed", r"H &= -\frac{\partial s}{\partial \beta^\top} = \left[%s\right] x x^\top", self._H),
-            ("expected", r"F &= \text{E}(H) = \left[%s\right] x x^\top", self._F),
+            ("link", r"\mu &= h(\eta) = %s, \qquad D = h'(\eta) = %s", {"h(η)": self.h, "D": self._D}),
+            ("likelihood", r"\ell &= %s + \text{const}", {"ℓ − const": self._kernel}),
+            ("score", r"s &= (\partial \ell / \partial \mu)\,D\,x = \left[%s\right] x", s),
+            ("observed", r"H &= -\partial s / \partial \beta^\top = \left[%s\right] x x^\top", H),
+            ("expected", r"F &= \text{E}(H) = W x x^\top, \qquad W = %s", {"W": self._F}),
         ]
-        verdict = "H = F: the link is canonical." if self.canonical else "H ≠ F: the link is not canonical."
-        return self._steps("One observation: {} family, {}".format(*self._names), lines, verdict)
+        verdict = "The link is canonical: H = F." if self.canonical else "The link is not canonical: H ≠ F."
+        return self._steps("One observation, {} family, {}.".format(*self._names), lines, verdict)
 
     def __repr__(self) -> str:
         return repr(self.steps)

@@ -75,6 +75,10 @@ class _Textbook(LatexPrinter):
         """y − μ, not −μ + y."""
         return sorted(expr.as_ordered_terms(), key=lambda term: term.as_coeff_Mul()[0].is_negative)
 
+    def _print_log(self, expr: sympy.log, exp: str | None = None) -> str:
+        bracketed = exp is None and isinstance(expr.args[0], sympy.binomial)
+        return rf"\log {self._print(expr.args[0])}" if bracketed else super()._print_log(expr, exp)
+
     def _print_MatrixBase(self, expr: sympy.MatrixBase) -> str:
         rows = r" \\ ".join("&" + " && ".join(map(self._print, row)) for row in expr.tolist())
         return rf"\left(\begin{{aligned}} {rows} \end{{aligned}}\right)"
