@@ -1,0 +1,94 @@
+"""The random-intercept model, y ~ N(Xβ, V) with Vᵢ = τ²11ᵀ + σ²I in group i, by ML or REML.
+
+Given the ratio γ = τ²/σ², both β and σ² have closed forms, so the search is over γ alone. No V is formed:
+σ² rᵀVᵢ⁻¹r = Σⱼ (rⱼ − r̄)² + wᵢ r̄², with wᵢ = nᵢ / (1 + nᵢγ). So GLS is least squares on the deviations
+from the group means, which do not depend on γ, stacked on the means times √w.
+"""
+
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+from scipy.optimize import brentq
+
+from glmkit.maths.links import Array
+
+ROUNDING = 1e-13  # variation this small, relative to the size of a column, is taken to be none
+
+
+class Sums(NamedTuple):
+    """All that the likelihood needs of the columns [X y]."""
+
+    n: Array  # the size of each group
+    means: Array  # a row for each group
+    within: Array  # a triangle R whose RᵀR is the cross-product of the deviations from those means
+    rank: int  # how many directions of X vary within groups
+    floor: float  # the residual sum of squares within groups, which is the least that any γ leaves
+
+
+class Profile(NamedTuple):
+    """The best fit at one value of γ."""
+
+    gamma: float
+    sigma2: float
+    loglik: float
+    score: float  # dℓ/dγ
+    ceiling: float  # no larger γ has a log-likelihood above this
+    R: Array  # the triangle of the stacked least-squares problem
+
+
+def group_sums(Xy: Array, groups: Array, size: Array) -> Sums:
+    """One pass over the rows. `size` is the norm of each column, by which rounding is told from variation."""
+    n = np.bincount(groups)
+    member = np.empty((len(n), Xy.shape[1]))
+    member[groups] = Xy  # measured from one of its members, what is constant in a group is exactly zero
+    apart = Xy - member[groups]
+    centre = np.column_stack([np.bincount(groups, column) / n for column in apart.T])
+    within = np.asarray(np.linalg.qr(apart - centre[groups], mode="r"))
+    U, values, _ = np.linalg.svd(within[:, :-1] / size[:-1], full_matrices=False)
+    U, y = U[:, values > ROUNDING], within[:, -1]
+    left = np.linalg.norm(y - U @ (U.T @ y))
+    return Sums(n, member + centre, within, U.shape[1], left**2 if left > ROUNDING * size[-1] else 0)
+
+
+def profile(gamma: float, sums: Sums, reml: bool) -> Profile:
+    n, p = sums.n, sums.means.shape[1] - 1
+    df = n.sum() - reml * p
+    w = n / (1 + n * gamma)
+    Q, R = np.linalg.qr(np.vstack([sums.within, np.sqrt(w)[:, None] * sums.means]))
+    rss = R[p, p] ** 2
+    log_det = np.log1p(n * gamma).sum() + reml * 2 * np.log(np.abs(R.diagonal()[:p])).sum()
+    loglik = -(df * np.log(2 * np.pi * rss / df) + df + log_det) / 2
+    # dw/dγ = −w², and in a group's row, Q² holds its leverage and then its share of rss.
+    shares = w @ Q[-len(n) :] ** 2
+    score = (df * shares[p] + reml * shares[:p].sum() - w.sum()) / 2
+    # As γ grows, log_det only rises and rss can only fall as far as the floor.
+    return Profile(gamma, rss / df, loglik, score, loglik + df * np.log(rss / sums.floor) / 2, R)
+
+
+def maximise(sums: Sums, reml: bool) -> list[Profile]:
+    """Every γ that was tried, ending with the best. With unequal groups there can be several peaks."""
+    history = [profile(0, sums, reml)]
+
+    def visit(gamma: float) -> Profile:
+        history.append(profile(gamma, sums, reml))
+        return history[-1]
+
+    first = 0.05 / sums.n.max()
+    for gamma in first * 1.5 ** np.arange(400):
+        if visit(gamma).ceiling <= max(point.loglik for point in history):
+            break
+    peaks = [history[0]] if history[0].score <= 0 else []  # on the boundary, τ² = 0
+    for low, high in list(pairwise(history)):
+        if low.score > 0 >= high.score:
+            root = brentq(lambda g: visit(g).score, low.gamma, high.gamma, xtol=1e-14 * first, rtol=1e-12)
+            peaks.append(visit(root))
+    return [*history, max(peaks or history, key=lambda point: point.loglik)]
+
+
+def estimates(best: Profile, sums: Sums) -> tuple[Array, Array, Array]:
+    """β, a root L of its covariance LLᵀ = (XᵀV⁻¹X)⁻¹, and each group's predicted intercept."""
+    inverse = np.linalg.inv(best.R[:-1, :-1])
+    beta = inverse @ best.R[:-1, -1]
+    shrinkage = sums.n * best.gamma / (1 + sums.n * best.gamma)
+    return beta, np.sqrt(best.sigma2) * inverse, shrinkage * (sums.means[:, -1] - sums.means[:, :-1] @ beta)
