@@ -8,12 +8,11 @@ import mpmath
 import numpy as np
 import sympy
 from scipy import special
-from sympy.core.evalf import PrecisionExhausted
 from sympy.printing.latex import LatexPrinter
 
 from glmkit.errors import DataError
 
-POINTS = 12  # how many a numerical check needs
+POINTS, DIGITS = 12, 60  # what a numerical check needs
 SIMPLIFIABLE = 150  # on expressions with more operations than this, `simplify` can take minutes
 
 
@@ -149,7 +148,7 @@ def _entries(expr: Any) -> sympy.Matrix:
 
 
 def _numerical_objection(a: sympy.Expr, b: sympy.Expr) -> str:
-    """Why a and b cannot be called equal; nothing if they agree to about 100 digits at POINTS points."""
+    """Why a and b cannot be called equal; nothing if they agree to DIGITS digits at POINTS points."""
     rng, agreed = random.Random(0), 0
     symbols = sorted((s for s in a.free_symbols | b.free_symbols if s.is_Symbol), key=sympy.default_sort_key)
     if len({symbol.name for symbol in symbols}) < len(symbols):
@@ -158,15 +157,12 @@ def _numerical_objection(a: sympy.Expr, b: sympy.Expr) -> str:
         point = {symbol: _allowed(symbol, rng.uniform(low, high)) for symbol in symbols}
         if None in point.values() or (a - b).has(sympy.Indexed, sympy.core.function.AppliedUndef):
             break
-        left, right = a.subs(point).doit(), b.subs(point).doit()
-        if not (left.evalf().is_real or right.evalf().is_real):
+        left, right = (side.subs(point).doit().evalf(DIGITS + 20) for side in (a, b))
+        if not (left.is_real or right.is_real):
             continue  # outside the domain of both, as p = 2 is for log(1 − p)
-        try:
-            gap = (left - right).evalf(15, strict=True)
-        except PrecisionExhausted:  # every digit cancelled
-            gap = 0
-        if gap != 0:
-            return f"which is {sympy.N(gap, 5)}{f' at {point}' if point else ''}, not 0."
+        gap = left - right
+        if not (gap.is_finite and abs(gap) * 10**DIGITS < 1 + abs(left)):
+            return f"which is {gap.evalf(5)}{f' at {point}' if point else ''}, not 0."
         if (agreed := agreed + 1) == POINTS:
             return ""
     return "which SymPy can neither reduce to 0 nor evaluate at enough points."

@@ -62,6 +62,7 @@ def test_identities_are_proved(by_machine, by_hand):
     "by_machine, by_hand",
     [
         (sympy.atan(p) + sympy.atan(1 / p), sympy.pi / 2),  # true only because p is positive
+        (x * (sympy.atan(p) + sympy.atan(1 / p) - sympy.pi / 2), 0),
         (sympy.floor(k / 2) + sympy.ceiling(k / 2), k),
     ],
 )
@@ -83,6 +84,7 @@ def test_a_numerical_check_says_that_it_is_one(by_machine, by_hand):
         (sympy.Function("h")(x), sympy.Function("g")(x)),
         (1 / (x - x), 1),
         (1, 2),
+        (x * (sympy.atan(p) + sympy.atan(1 / p) - sympy.pi / 2) + 1, 2),  # a hidden zero in one term only
     ],
 )
 def test_unequal_expressions_are_refused(by_machine, by_hand):
