@@ -97,14 +97,14 @@ HOGE_VELUWE = np.array(
     [
         *[11.92985, 277.4613],  # likelihood ratio for the square, deviance
         *[THETA, 1.609386, OMEGA, 1.902526],  # each with its SE
-        *[15.937037, 1.821029],  # mean date, z for mean date against optimum
+        *[15.937037, 22.87, 1.821029],  # mean and variance of the dates, z for mean date against optimum
         *[7.97694e-2, -9.308596e-3, 2.550195e-4, 1.159672e-3, -3.369024e-5, 1.039306e-6],  # covariance
         1.89,  # smallest fitted mean
     ]
 )
 # The mean date and the deviance count for more: the first is known exactly, and the second's
-# p-value is very sensitive. The smallest mean is known to three digits only.
-HOGE_VELUWE_WEIGHTS = np.array([1, 5, 1, 1, 1, 1, 10, 1, 1, 1, 1, 1, 1, 1, 0.25])
+# p-value is very sensitive. The variance and the smallest mean, known to few digits, count for less.
+HOGE_VELUWE_WEIGHTS = np.array([1, 5, 1, 1, 1, 1, 10, 0.5, 1, 1, 1, 1, 1, 1, 1, 0.5])
 
 
 def hoge_veluwe_misfit(t: Array, y: Array) -> Array:
@@ -116,7 +116,7 @@ def hoge_veluwe_misfit(t: Array, y: Array) -> Array:
     figures = [
         *[2 * y @ np.log(mu / mu_line), 2 * xlogy(y, y / mu).sum()],
         *[theta, theta_se, *with_se(lambda b: (4 * b[2] ** 2) ** -0.25, beta, cov)],
-        *[t.mean(), (t.mean() - theta) / np.sqrt(theta_se**2 + t.var(ddof=1) / len(t))],
+        *[t.mean(), t.var(ddof=1), (t.mean() - theta) / np.sqrt(theta_se**2 + t.var(ddof=1) / len(t))],
         *cov[np.triu_indices(3)],
         mu.min(),
     ]

@@ -4,6 +4,7 @@ import hashlib
 import os
 import shutil
 import tempfile
+import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
@@ -52,7 +53,8 @@ def _read_juul(file: Path) -> pd.DataFrame:
 def _read_hoge_veluwe(file: Path) -> pd.DataFrame:
     import rdata
 
-    birds = rdata.read_rda(file)["data"]
+    with warnings.catch_warnings(action="ignore"):  # rdata warns as well as fails on a file of another kind
+        birds = rdata.read_rda(file)["data"]
     t, y = birds["t"].to_numpy("float64"), birds["y"].to_numpy("float64")
     # No checksum is known for this file, so it is recognised by its published summaries.
     if len(y) != 135 or (y == 0).sum() != 14 or not abs(t.mean() - 15.937037) < 1e-6 or (y % 1).any():
@@ -168,10 +170,14 @@ def fetch(name: str) -> pd.DataFrame:
 
 def _download(original: _Original, target: Path) -> None:
     import pooch
+    import requests
 
     with tempfile.TemporaryDirectory() as scratch:
         arrived = Path(scratch) / original.filename
-        pooch.HTTPDownloader(timeout=30)(original.url, str(arrived), None)
+        try:
+            pooch.HTTPDownloader(timeout=30)(original.url, str(arrived), None)
+        except (requests.ConnectionError, requests.Timeout) as error:  # their own text runs to many lines
+            raise DataError("no connection could be made or kept") from error
         original.read(arrived)
         target.parent.mkdir(parents=True, exist_ok=True)
         # Only a rename within one file system is atomic.
