@@ -70,10 +70,8 @@ def _lab(folder: Path | None, options: list[str]) -> None:
 
     from glmkit.teaching import handouts
 
-    if folder is None and bundled.IN_CHECKOUT:
-        folder = bundled.NOTEBOOKS
-    else:
-        folder = folder or DEFAULT_FOLDER
+    folder = folder or (bundled.NOTEBOOKS if bundled.IN_CHECKOUT else DEFAULT_FOLDER)
+    if folder.resolve() != bundled.NOTEBOOKS.resolve():
         # Only what is missing, or opening a copy made with --no-solutions would bring them back.
         missing = {name: content for name, content in handouts.files() if not (folder / name).exists()}
         handouts.write(folder, missing.items())

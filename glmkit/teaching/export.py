@@ -22,7 +22,7 @@ PAGE = """<!DOCTYPE html>
 <meta name="viewport" content="width=device-width, initial-scale=1">
 <title>{title}</title>
 <link rel="stylesheet" href="workbook.css">
-<script>MathJax = {{tex: {{inlineMath: [["$", "$"], ["\\\\(", "\\\\)"]]}}, svg: {{fontCache: "global"}}}};</script>
+<script>MathJax = {{tex: {{inlineMath: [["$", "$"]]}}, svg: {{fontCache: "global"}}}};</script>
 <script defer src="mathjax.js"></script>
 </head>
 <body><nav>{links}</nav><main>

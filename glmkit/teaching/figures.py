@@ -33,17 +33,17 @@ def style() -> None:
 
 
 def stamp(fig: Figure, data: Any) -> None:
-    """If `data` are simulated, say so in a strip of its own at the foot of the figure."""
+    """If `data` are simulated, say so in a strip of its own at the foot, or the top if a legend is there."""
     if data is None or not getattr(data, "attrs", {}).get("simulated"):
         return
-    if not any(text.get_text() == STAMP for text in fig.texts):
-        fig.text(0.995, 0.005, STAMP, ha="right", va="bottom", color="#555555", size=11, style="italic")
+    for old in [text for text in fig.texts if text.get_text() == STAMP]:
+        old.remove()
+    on_top = any(legend.get_window_extent().y0 < STRIP * fig.dpi for legend in fig.legends)
+    y, edge = (0.995, "top") if on_top else (0.005, "bottom")
+    fig.text(0.995, y, STAMP, ha="right", va=edge, color="#555555", size=11, style="italic")
     if isinstance(engine := fig.get_layout_engine(), ConstrainedLayoutEngine):
         share = STRIP / fig.get_figheight()
-        engine.set(rect=(0, share, 1, 1 - share))
-    for legend in fig.legends:
-        if legend.get_window_extent().y0 < STRIP * fig.dpi:  # the layout does not lift these by itself
-            legend.borderaxespad += 72 * STRIP / legend.prop.get_size_in_points()
+        engine.set(rect=(0, 0 if on_top else share, 1, 1 - share))
 
 
 def show(fig: Figure, alt: str, data: Any = None) -> None:

@@ -42,6 +42,8 @@ def write(folder: Path, contents: Iterable[tuple[str, bytes]]) -> None:
     """Write files, reporting each. One that is there already is replaced only if it is as we left it."""
     if folder.exists() and not folder.is_dir():
         raise DataError(f"{folder} is a file, not a folder.")
+    if folder.resolve() == bundled.NOTEBOOKS.resolve():
+        raise DataError(f"{folder} holds the workbook's own chapters. Choose another folder.")
     folder.mkdir(parents=True, exist_ok=True)
     try:
         written = dict(json.loads((folder / RECORD).read_bytes()))
