@@ -14,6 +14,7 @@ from collections import Counter
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from glmkit.errors import DataError, listing, unknown
@@ -98,7 +99,14 @@ def _read_r(content: bytes, name: str | None, encoding: str | None) -> pd.DataFr
     def data_frame(columns: Any, attrs: Any) -> Any:
         if len(attrs.get("names", ())) > len(set(attrs.get("names", ()))):
             raise DataError(f"Column names are repeated among {listing(attrs['names'])}. Rename them in R.")
-        return classes["data.frame"](columns, attrs)
+        # A time series arrives with its own index, which would match no row and turn into NaN.
+        plain = {key: v.to_numpy() if isinstance(v, pd.Series) else v for key, v in columns.items()}
+        for key, values in plain.items():
+            if getattr(values, "ndim", 1) > 1:
+                if values.shape[1:] != (1,):  # scale() leaves a matrix of one column
+                    raise DataError(f"Column {str(key)!r} is a matrix. Split it into columns in R.")
+                plain[key] = np.ravel(values)
+        return classes["data.frame"](plain, attrs)
 
     classes = rdata.conversion.DEFAULT_CLASS_MAP
     ours: dict[Any, Any] = {
@@ -345,7 +353,7 @@ def _frame(
     for name, cells in columns.items():
         reading = readings[name]
         if not reading:
-            typed[name] = _as_labels(name, cells, missing, quoted_na='"NA"' in text)
+            typed[name] = _as_labels(name, cells, missing, text)
             continue
         point = next(iter(reading))
         if len(reading) == 2 and (
@@ -382,20 +390,18 @@ def _as_numbers(cells: list[Any], decimal: str | None, missing: set[str] | None)
     return readings
 
 
-def _as_labels(name: str, cells: list[Any], missing: set[str] | None, quoted_na: bool) -> pd.Series:
+def _as_labels(name: str, cells: list[Any], missing: set[str] | None, text: str) -> pd.Series:
     marks = missing or MISSING | {""}
     levels = {cell for cell in set(cells) if str(cell) not in marks}
     if levels and all(isinstance(level, datetime.datetime) for level in levels):
         return pd.Series([cell if cell in levels else None for cell in cells])
-    if (
-        missing is None
-        and "NA" in cells
-        and (quoted_na or all(re.fullmatch("[A-Z]{2,3}", str(v)) for v in levels))
-    ):
-        raise DataError(
-            f"In column {name!r}, 'NA' may be a level like {listing(sorted(map(str, levels)), 3)}, or "
-            "missing. Pass missing=[] if it is a level, or missing=['NA'] if it is not."
-        )
+    for mark in sorted(MISSING.intersection(cells)) if missing is None else ():
+        # R quotes a level and never a missing value. Among country codes, NA is Namibia.
+        if f'"{mark}"' in text or mark == "NA" and all(re.fullmatch("[A-Z]{2,3}", str(v)) for v in levels):
+            raise DataError(
+                f"In column {name!r}, {mark!r} may be a level or a missing value. List the spellings of "
+                f"missing in this file: missing=[] for none, or missing=[{mark!r}], for example."
+            )
     labels = pd.Series([str(cell) if cell in levels else None for cell in cells])
     if levels and {str(level).lower() for level in levels} <= {"true", "false"}:
         return (

@@ -112,6 +112,7 @@ def test_clean_files_are_read_as_pandas_reads_them(file):
         ("g,2019\na,1\nb,2\n", "header_row=1", {"header_row": 1}, {"g": ["a", "b"], "2019": [1, 2]}),
         ("My data\nx y\n1 2\n3 4\n", "Lines 1 and 2", {"header_row": 2}, {"x": [1, 3], "y": [2, 4]}),
         ("Trial,May\n\ng,y\na,1\nb,2\n", "Lines 1 and 3", {"header_row": 3}, {"g": ["a", "b"], "y": [1, 2]}),
+        ('"g"\n"N/A"\nNA\n"low"\n', "'N/A' may be", {"missing": ["NA"]}, {"g": ["N/A", None, "low"]}),
         ("land\nNO\nNA\n", r"missing=\[\]", {"missing": []}, {"land": ["NO", "NA"]}),
         ('"g"\n"Asia"\n"NA"\n', "'NA' may be a level", {"missing": []}, {"g": ["Asia", "NA"]}),
     ],
@@ -247,6 +248,10 @@ def test_a_data_frame_saved_by_r(file, table):
     assert_frame_equal(frame, pd.DataFrame(expected))
 
 
+def test_a_time_series_and_a_scaled_column_keep_their_values():
+    assert read_table(FIXTURES / "series.rds").to_dict("list") == {"x": [1.5, 2], "z": [-1, 1]}
+
+
 def test_the_only_data_frame_in_an_r_workspace():
     assert_frame_equal(read_table(FIXTURES / "one.RData"), pd.DataFrame({"x": [1.5, 2]}, index=["a", "b"]))
 
@@ -256,6 +261,7 @@ def test_the_only_data_frame_in_an_r_workspace():
     [
         ("two.RData", "'trial', 'named'.*table="),
         ("vector.rds", "no data frame"),
+        ("matrix.rds", "'m' is a matrix"),
         ("repeated.rds", "repeated among"),
     ],
 )
