@@ -40,7 +40,7 @@ def complete_rows(columns: Iterable[pd.Series], n: int) -> np.ndarray:
 def plain(column: pd.Series, rows: np.ndarray) -> pd.Series:
     """The chosen rows of a column, none of them missing. Integers become floats, which cannot overflow."""
     values = column.array if rows.all() else column.array[rows]
-    kind = pd.api.types.infer_dtype(values) if column.dtype == object else column.dtype.kind
+    kind = pd.api.types.infer_dtype(np.asarray(values)) if column.dtype == object else column.dtype.kind
     if isinstance(column.dtype, pd.CategoricalDtype) or kind in ("M", "m"):
         return pd.Series(values)
     if kind in ("b", "boolean"):
@@ -59,7 +59,7 @@ def refuse_numbers_as_text(name: str, values: pd.Series, index: pd.Index) -> Non
     if values.dtype != object:
         return
     codes, levels = pd.factorize(values)
-    numbers = np.asarray(pd.to_numeric(levels.str.replace(",", "."), errors="coerce"), dtype=float)
+    numbers = pd.to_numeric([level.replace(",", ".") for level in levels], errors="coerce")
     is_number = np.isfinite(numbers)
     strays = np.flatnonzero(~is_number[codes])
     advice = f"If it really holds categories, write factor({name})."

@@ -32,6 +32,11 @@ class Design:
     simulated: bool
 
     @property
+    def attrs(self) -> dict[str, bool]:
+        """As on the frame, so that a figure can be stamped from either."""
+        return {"simulated": self.simulated}
+
+    @property
     def names(self) -> list[str]:
         return self.coding.names
 

@@ -46,6 +46,8 @@ def split(formula: str) -> tuple[str, str]:
 def parse(formula: str, others: tuple[str, ...]) -> Parsed:
     """Parse a formula in which a dot stands for the columns `others`."""
     response, right = split(formula)
+    if "." in _pieces(right) and any("`" in name for name in others):
+        raise DataError("A column's name has a backtick in it, which a formula cannot quote. Rename it.")
     spelling: dict[str, str] = {}
     placeholders: dict[tuple[str, ...], str] = {}
 

@@ -42,7 +42,8 @@ class Family:
         """What each row adds to H: its W, less a term whose expectation is zero."""
         _, u, W = self.contributions(y, eta, link)
         mu = link.h(eta)
-        slope = self.variance(mu + 1e-30j).imag / 1e-30  # V′(μ) by a complex step, exact to rounding
+        delta = 1e-5 * np.abs(mu) + 1e-300  # a central difference is exact for a quadratic V
+        slope = (self.variance(mu + delta) - self.variance(mu - delta)) / (2 * delta)
         return W - u * (link.bend(eta) - link.dh(eta) * slope / self.variance(mu))
 
     def deviances(self, y: Array, eta: Array, link: Link) -> Array:

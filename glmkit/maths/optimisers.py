@@ -2,12 +2,10 @@
 
 from glmkit.maths.likelihood import Likelihood, cross, inverse_root
 from glmkit.maths.links import Array
-from glmkit.maths.scoring import MAX_ITER, TOLERANCE, Ascent, fisher_scoring
+from glmkit.maths.scoring import Ascent, fisher_scoring
 
 
-def newton_raphson(
-    model: Likelihood, beta: Array, max_iter: int = MAX_ITER, tol: float = TOLERANCE
-) -> Ascent:
+def newton_raphson(model: Likelihood, beta: Array, max_iter: int, tol: float) -> Ascent:
     """β ← β + H⁻¹s. Where ℓ is not concave that step may lead downhill, so F stands in for H."""
 
     class Observed(Likelihood):
@@ -20,7 +18,7 @@ def newton_raphson(
     return ascent._replace(F=model.evaluate(ascent.beta)[2])
 
 
-def minorise_maximise(model: Likelihood, beta: Array, max_iter: int, tol: float = TOLERANCE) -> Ascent:
+def minorise_maximise(model: Likelihood, beta: Array, max_iter: int, tol: float) -> Ascent:
     """β ← β + B⁻¹s for logistic regression, where μ(1 − μ) ≤ ¼ makes B = XᵀX/4 a bound on H."""
     B = cross(model.X, model.w / 4)
 

@@ -21,9 +21,7 @@ class Ascent(NamedTuple):
     history: list[tuple[Array, Array]]
 
 
-def fisher_scoring(
-    model: Likelihood, beta: Array, max_iter: int = MAX_ITER, tol: float = TOLERANCE
-) -> Ascent:
+def fisher_scoring(model: Likelihood, beta: Array, max_iter: int, tol: float) -> Ascent:
     """Climb the likelihood from beta: one vector, or a stack with a row for each data set."""
     loglik, s, F = model.evaluate(beta)
     history = [(beta, loglik)]
@@ -36,7 +34,7 @@ def fisher_scoring(
             return Ascent(beta, F, converged, history)
         step[~moving] = 0
         lowest = loglik - ROUNDING * (abs(loglik) + model.size)
-        while True:  # halve a step that lowers ℓ, gives an invalid μ, or lands far past the summit
+        while True:  # halve a step that lowers ℓ, makes μ invalid or overshoots by far
             loglik, s, F = model.evaluate(beta + step)
             slope = np.vecdot(s, step)
             too_long = moving & ~((loglik >= lowest) & (slope >= -length / 2))

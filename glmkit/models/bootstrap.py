@@ -10,7 +10,7 @@ from tqdm import tqdm
 
 from glmkit.errors import ConvergenceWarning, DataError
 from glmkit.maths.links import Array
-from glmkit.maths.scoring import fisher_scoring
+from glmkit.maths.scoring import MAX_ITER, TOLERANCE, fisher_scoring
 from glmkit.models.boundary import boundary_rows
 from glmkit.models.fit import Fit, check_count
 from glmkit.models.report import Report, Reported, count
@@ -70,7 +70,7 @@ def bootstrap(fit: Fit, n: int = 1000, *, seed: Any = None) -> Bootstrap:
 @np.errstate(all="ignore")
 def _refit(fit: Fit, y: Array) -> Array:
     model = replace(fit._model, y=y)
-    gamma, _, converged, _ = fisher_scoring(model, np.tile(fit._gamma, (len(y), 1)))
+    gamma, _, converged, _ = fisher_scoring(model, np.tile(fit._gamma, (len(y), 1)), MAX_ITER, TOLERANCE)
     suspect = ~converged | extreme_rows(model, gamma).any(axis=1)
     suspect |= has_boundary(model)
     for i in np.flatnonzero(suspect):

@@ -34,18 +34,19 @@ def estimate(model: Likelihood, beta: Array, method: str, max_iter: int) -> Esti
     if max_iter >= MAX_ITER and _may_be_jammed(model, ascent):
         ascent = approach_boundary(model, beta)
         if not boundary_rows(model, ascent.beta).any():
-            ascent = newton_raphson(model, ascent.beta)
+            ascent = newton_raphson(model, ascent.beta, max_iter, TOLERANCE)
     return Estimate(ascent, separation, int(boundary_rows(model, ascent.beta).sum()))
 
 
 def lowest_deviance(model: Likelihood, guess: Array | None = None) -> tuple[float, Array | None]:
     """The deviance of a model nested in a fitted one, even if it is reached only in the limit, and its β."""
+    max_iter = 25 if edge_rows(model).any() else MAX_ITER  # against a boundary, more steps only crawl
     best: tuple[float, Array | None] = (np.inf, None)
     for beta in (guess, None) if guess is not None else (None,):
         beta = starting_values(model) if beta is None else beta
         if beta is None or not np.isfinite(model.evaluate(beta)[0]):
             continue
-        ascent = newton_raphson(model, beta, tol=SUPREMUM / 100)
+        ascent = newton_raphson(model, beta, max_iter, SUPREMUM / 100)
         if _may_be_jammed(model, ascent):
             ascent = approach_boundary(model, beta)
         best = min(best, (model.deviance(ascent.beta), ascent.beta), key=lambda found: found[0])

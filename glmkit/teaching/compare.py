@@ -1,0 +1,162 @@
+"""A second opinion: the same model fitted by statsmodels, from its own start. Only this module imports it."""
+
+import warnings
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+import statsmodels.api as sm
+
+from glmkit.errors import DataError
+from glmkit.maths import families, links
+from glmkit.models.censored import CensoredFit
+from glmkit.models.fit import Fit
+from glmkit.models.mixed import MixedFit
+from glmkit.models.report import Report, Reported
+
+GLM_TOLERANCE = 1e-6
+MIXED_TOLERANCE = 1e-4  # MixedLM stops its general-purpose optimiser sooner than a GLM's scoring stops
+
+THEIR_LINKS = {
+    links.Identity: "Identity",
+    links.Log: "Log",
+    links.Inverse: "InversePower",
+    links.Sqrt: "Sqrt",
+    links.Logit: "Logit",
+    links.Probit: "Probit",
+    links.Cloglog: "CLogLog",
+    links.Cauchit: "Cauchy",
+}
+THEIR_FAMILIES = {
+    families.Gaussian: "Gaussian",
+    families.Gamma: "Gamma",
+    families.Poisson: "Poisson",
+    families.QuasiPoisson: "Poisson",
+    families.Binomial: "Binomial",
+    families.QuasiBinomial: "Binomial",
+}
+
+
+class Row(NamedTuple):
+    name: str
+    ours: float
+    theirs: float
+    scale: float = 0  # what a difference is measured against when the value itself is near zero
+
+
+@dataclass(frozen=True, repr=False)
+class Comparison(Reported):
+    """`table` has the columns glmkit, statsmodels and agree."""
+
+    table: pd.DataFrame
+    notes: list[str]
+
+    def summary(self) -> Report:
+        shown = self.table[["glmkit", "statsmodels"]].map(lambda value: f"{value:#.6g}")
+        shown["agree"] = self.table["agree"].map({True: "✓", False: "✗"})
+        verdict = "agree" if self.table["agree"].all() else "disagree"
+        return Report(f"glmkit and statsmodels {verdict}", [shown, *self.notes])
+
+
+def compare(fit: Fit | MixedFit | CensoredFit) -> Comparison:
+    """Set a fit beside statsmodels' fit of the same design matrix. Raises AssertionError if they disagree."""
+    refits: dict[type, Any] = {Fit: _glm, MixedFit: _mixed, CensoredFit: _censored}
+    if type(fit) not in refits:
+        raise DataError(f"compare takes a fit made by glmkit, not a {type(fit).__name__}.")
+    with warnings.catch_warnings(action="ignore"):  # only its numbers are on trial
+        try:
+            rows, notes = refits[type(fit)](fit)
+        except (ValueError, np.linalg.LinAlgError) as error:
+            raise AssertionError(f"statsmodels could not fit this model: {error}") from error
+    tolerance = MIXED_TOLERANCE if isinstance(fit, MixedFit) else GLM_TOLERANCE
+    names, ours, theirs, scale = map(np.array, zip(*rows, strict=True))
+    agree = np.isclose(ours, theirs, rtol=tolerance, atol=tolerance * np.nan_to_num(scale), equal_nan=True)
+    comparison = Comparison(
+        pd.DataFrame({"glmkit": ours, "statsmodels": theirs, "agree": agree}, names), notes
+    )
+    if not agree.all():
+        raise AssertionError(repr(comparison))
+    return comparison
+
+
+def _coefficients(fit: Fit | MixedFit, coef: Any, se: Any) -> list[Row]:
+    return [
+        *map(Row, fit.coef.index, fit.coef, coef, fit.se),
+        *map(Row, "SE of " + fit.se.index, fit.se, se),
+    ]
+
+
+def _glm(fit: Fit) -> tuple[list[Row], list[str]]:
+    if not fit.converged:
+        raise AssertionError(f"This fit has no ordinary maximum to compare. {fit.summary().parts[-1]}")
+    family, y, w = _their_family(fit), fit.y, fit.weights
+    if isinstance(fit.family, families.Binomial):
+        y, w = np.column_stack([y, 1 - y]) * fit._trials[:, None], w / fit._trials
+    model = sm.GLM(y, fit.X, family, offset=fit.offset, var_weights=w)
+    result = model.fit(
+        scale=1.0 if fit.family.fixed_dispersion else "X2", tol_criterion="params", atol=0, rtol=1e-11
+    )
+    rows = [*_coefficients(fit, result.params, result.bse)]
+    rows.append(Row("deviance", fit.deviance, result.deviance, 1e-6 * fit.null_deviance))
+    if type(fit.family) not in THEIR_FAMILIES or np.isnan(fit.loglik):
+        return rows, [f"statsmodels has no {fit.family.name} likelihood, so there is none to compare."]
+    if fit.family.fixed_dispersion:
+        return [
+            *rows,
+            Row("log-likelihood", fit.loglik, result.llf, 1),
+            Row("AIC", fit.aic, result.aic, 1),
+        ], []
+    if isinstance(fit.family, families.Gamma):
+        loglik = family.loglike(y, result.mu, freq_weights=w, scale=result.deviance / w.sum())
+    else:
+        loglik = family.loglike(y, result.mu, var_weights=w, scale=result.deviance / len(y))
+    aic = -2 * loglik + 2 * (len(result.params) + 1)
+    note = f"Put in R's convention: ℓ is taken at φ = Dev/n, and φ counts in the AIC. statsmodels itself reports {result.aic:.6g}."
+    return [*rows, Row("log-likelihood", fit.loglik, loglik, 1), Row("AIC", fit.aic, aic, 1)], [note]
+
+
+def _their_family(fit: Fit) -> Any:
+    """statsmodels' own family and link. Only those that a student wrote are handed over as they are."""
+
+    class OwnLink(sm.families.links.Link):
+        __call__, inverse, inverse_deriv = map(staticmethod, (fit.link.g, fit.link.h, fit.link.dh))
+
+        def deriv(self, mu: Any) -> Any:
+            return 1 / fit.link.dh(fit.link.g(mu))
+
+    class OwnFamily(sm.families.Gaussian):
+        def _resid_dev(self, y: Any, mu: Any) -> Any:
+            return fit.family.unit_deviance(y, mu)
+
+    link = getattr(sm.families.links, THEIR_LINKS.get(type(fit.link), ""), OwnLink)()
+    family = getattr(sm.families, THEIR_FAMILIES.get(type(fit.family), ""), OwnFamily)(link, check_link=False)
+    if isinstance(family, OwnFamily):
+        family.variance = fit.family.variance
+    return family
+
+
+def _mixed(fit: MixedFit) -> tuple[list[Row], list[str]]:
+    model = sm.MixedLM(fit.y, fit.X, fit.groups)
+    result = model.fit(reml=fit.reml, method="nm", xtol=1e-9, ftol=1e-12, maxiter=500)
+    var_group = float(np.squeeze(result.cov_re))
+    information = -model.hessian(result.params_object)[0][: model.k_fe, : model.k_fe]
+    rows = _coefficients(fit, result.fe_params, np.sqrt(np.linalg.inv(information).diagonal()))
+    rows += [
+        Row("group variance", fit.var_group, var_group, fit.var_resid),
+        Row("residual variance", fit.var_resid, result.scale),
+        Row("log-likelihood", fit.loglik, result.llf, 1),
+    ]
+    return rows, ["Put in lme4's convention: the standard errors treat the two variances as known."]
+
+
+def _censored(fit: CensoredFit) -> tuple[list[Row], list[str]]:
+    time, event = np.asarray(fit.time), np.asarray(fit.event, dtype=float)
+    if not time.all():  # a Poisson offset needs log(time), and the totals carry the same likelihood
+        time, event = time.sum(keepdims=True), event.sum(keepdims=True)
+    result = sm.GLM(event, np.ones(len(time)), sm.families.Poisson(), exposure=time).fit(tol=1e-12)
+    mean = np.exp(-result.params[0])
+    loglik = event.sum() * result.params[0] - result.mu.sum()
+    rows = [Row("mean", fit.mean, mean), Row("SE of mean", fit.se, mean * result.bse[0])]
+    note = "statsmodels fits a Poisson GLM with the offset log(time), whose intercept is −log(mean)."
+    return [*rows, Row("log-likelihood", fit.loglik, loglik, 1)], [note]

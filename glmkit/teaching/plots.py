@@ -1,0 +1,128 @@
+"""The plots that the chapters share. Each draws on `ax`, or on new axes, and returns the axes."""
+
+from collections.abc import Sequence
+from typing import Any, cast
+
+import matplotlib.pyplot as plt
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+from scipy import special, stats
+
+from glmkit.errors import DataError, unknown
+from glmkit.maths.families import Poisson
+from glmkit.models.fit import Fit
+from glmkit.teaching.figures import BLUE, GREY, ORANGE, RED, SKY, stamp
+
+__all__ = [
+    *("fit_band", "influence", "qq", "residuals", "rootogram", "show", "style"),
+    *("BLUE", "GREEN", "GREY", "ORANGE", "PURPLE", "RED", "SKY"),
+]
+
+
+def fit_band(fit: Fit, x: str, ax: Axes | None = None, *, level: float = 0.95) -> Axes:
+    """The data against the column x, with the fitted mean and its confidence band.
+
+    Other columns are held at their median, or at their commonest value if they are categories.
+    """
+    design, values = fit._labels.design, _column(fit, x)
+    assert design is not None
+    grid = pd.DataFrame({x: np.linspace(values.min(), values.max(), 200)})
+    categorical = {c for v in design.coding.variables if v.text in design.coding.levels for c in v.columns}
+    for name, column in design.columns.items():
+        if name != x:
+            grid[name] = (
+                column.median() if column.dtype == float and name not in categorical else column.mode()[0]
+            )
+    offset = np.full(len(grid), design.extra["offset"].median()) if "offset" in design.extra else None
+    band = fit.predict(grid, interval=True, level=level, offset=offset)
+    response = design.coding.parsed.response
+    ax = _axes(fit, ax, x, "proportion" if np.ndim(design.y) == 2 else response)
+    _points(ax, values, fit.y, label="data")
+    ax.plot(grid[x], band["fit"], color=ORANGE, label="fitted mean")
+    ax.fill_between(
+        grid[x], band["lower"], band["upper"], color=ORANGE, alpha=0.25, lw=0, label=f"{level:.0%} band"
+    )
+    return ax
+
+
+def residuals(
+    fit: Fit, ax: Axes | None = None, *, kind: str = "deviance", against: str | None = None
+) -> Axes:
+    """Residuals against the linear predictor, or against a column that the model uses."""
+    x = fit.linear_predictor if against is None else _column(fit, against)
+    name = "Pearson" if kind == "pearson" else kind
+    ax = _axes(fit, ax, against or "linear predictor η", f"{name} residual")
+    ax.axhline(0, color=GREY, lw=1)
+    _points(ax, x, fit.residuals(kind))
+    return ax
+
+
+def qq(fit: Fit, ax: Axes | None = None) -> Axes:
+    """Standardised deviance residuals against normal quantiles."""
+    ordered = np.sort(fit.residuals("standardised").dropna())
+    ax = _axes(fit, ax, "normal quantile", "standardised residual")
+    ax.axline((0, 0), slope=1, color=GREY, lw=1)
+    _points(ax, special.ndtri((np.arange(len(ordered)) + 0.5) / len(ordered)), ordered)
+    return ax
+
+
+def influence(fit: Fit, ax: Axes | None = None, *, labels: Sequence[Any] | None = None, top: int = 2) -> Axes:
+    """Cook's distance against leverage. The `top` most influential rows are named, by default by their index."""
+    names = list(fit.leverage.index if labels is None else labels)
+    if len(names) != fit.nobs:
+        raise DataError(f"The fit uses {fit.nobs} rows, but there are {len(names)} labels.")
+    h, cook = fit.leverage.to_numpy(), fit.cooks_distance.to_numpy()
+    ax = _axes(fit, ax, "leverage", "Cook's distance")
+    _points(ax, h, cook)
+    for i in np.argsort(-cook)[:top]:
+        side = -1 if h[i] > (h.min() + h.max()) / 2 else 1
+        place: dict[str, Any] = {
+            "xytext": (8 * side, 0),
+            "ha": "left" if side > 0 else "right",
+            "va": "center",
+        }
+        ax.annotate(str(names[i]), (h[i], cook[i]), textcoords="offset points", parse_math=False, **place)
+    return ax
+
+
+def rootogram(fit: Fit, ax: Axes | None = None) -> Axes:
+    """How often each count occurs, hung from how often a Poisson fit expects it, on a square-root scale."""
+    if not isinstance(fit.family, Poisson) or (fit.y % 1).any():
+        raise DataError("A rootogram needs a Poisson fit to whole counts.")
+    counts = np.arange(int(fit.y.max()) + 3)
+    observed = np.sqrt(np.bincount(fit.y.astype(int), fit.weights, len(counts)))
+    expected = np.sqrt([stats.poisson.pmf(k, fit.fitted) @ fit.weights for k in counts])
+    ax = _axes(fit, ax, "count", "√frequency")
+    ax.bar(counts, observed, bottom=expected - observed, color=SKY, label="observed")
+    ax.plot(counts, expected, "o-", color=RED, label="expected")
+    ax.axhline(0, color="black", lw=1)
+    ax.xaxis.set_major_locator(MaxNLocator(integer=True))
+    ax.use_sticky_edges = False
+    return ax
+
+
+def _column(fit: Fit, name: str) -> pd.Series:
+    if not fit._labels.design:
+        raise DataError(
+            "A fit from arrays has no named columns to plot against. Fit it with glm and a formula."
+        )
+    columns = {name: column for name, column in fit._labels.design.columns.items() if column.dtype == float}
+    if name not in columns:
+        raise unknown("numeric column in the model called", name, columns)
+    return columns[name]
+
+
+def _axes(fit: Fit, ax: Axes | None, xlabel: str, ylabel: str) -> Axes:
+    ax = ax or plt.subplots()[1]
+    ax.set_xlabel(xlabel, parse_math=False)
+    ax.set_ylabel(ylabel, parse_math=False)
+    stamp(cast(Figure, ax.get_figure(root=True)), fit._labels.design)
+    return ax
+
+
+def _points(ax: Axes, x: Any, y: Any, label: str | None = None) -> None:
+    few = len(x) < 50
+    ax.scatter(x, y, s=45 if few else 22, color=BLUE, alpha=1 if few else 0.5, lw=0, zorder=3, label=label)

@@ -1,0 +1,60 @@
+import matplotlib.pyplot as plt
+import numpy as np
+import pytest
+from scipy import stats
+
+import glmkit as gk
+
+
+@pytest.fixture
+def ax():
+    plt.switch_backend("agg")
+    fig, ax = plt.subplots()
+    yield ax
+    plt.close(fig)
+
+
+def test_the_band_holds_other_columns_at_typical_values(df, ax):
+    fit = gk.glm("count ~ x + t + factor(y)", df, "poisson", offset="w")
+    x, mean = gk.plots.fit_band(fit, "x", ax).lines[0].get_data()
+    typical = {"x": x, "t": df.t.median(), "y": df.y.mode()[0], "w": df.w.median()}
+    np.testing.assert_allclose(mean, fit.predict(typical))
+
+
+def test_residual_plots_show_the_residuals(df, ax):
+    fit = gk.glm("z ~ x", df, "gamma")
+    gk.plots.residuals(fit, ax, kind="pearson", against="x")
+    gk.plots.qq(fit, ax)
+    np.testing.assert_allclose(
+        ax.collections[0].get_offsets(), np.column_stack([df.x, fit.residuals("pearson")])
+    )
+    np.testing.assert_allclose(ax.collections[1].get_offsets()[:, 1], np.sort(fit.residuals("standardised")))
+
+
+def test_rootogram_bars_hang_from_the_expected_frequencies(df, ax):
+    bar = gk.plots.rootogram(gk.glm("count ~ 1", df, "poisson"), ax).patches[6]
+    assert bar.get_height() ** 2 == pytest.approx((df["count"] == 6).sum())
+    assert (bar.get_y() + bar.get_height()) ** 2 == pytest.approx(
+        60 * stats.poisson.pmf(6, df["count"].mean())
+    )
+
+
+def test_names_from_the_data_are_not_read_as_mathematics(df, ax):
+    fit = gk.glm(r"z ~ `$\oops$`", df.rename(columns={"x": r"$\oops$"}))
+    gk.plots.fit_band(fit, r"$\oops$", ax)
+    gk.plots.influence(fit, ax, labels=[rf"$\row{i}$" for i in range(60)], top=1)
+    ax.figure.canvas.draw()
+    assert ax.texts[0].get_text() == rf"$\row{fit.cooks_distance.argmax()}$"
+
+
+def test_a_plot_of_a_stand_in_is_stamped(ax):
+    gk.plots.rootogram(gk.glm("y ~ t", gk.datasets.load("hoge_veluwe"), "poisson"), ax)
+    assert [text.get_text() for text in ax.figure.texts] == ["Simulated data"]
+
+
+def test_bad_requests_are_named(df, ax):
+    fit = gk.glm("z ~ x", df)
+    with pytest.raises(gk.DataError, match="Poisson"):
+        gk.plots.rootogram(fit, ax)
+    with pytest.raises(gk.DataError, match="no numeric column"):
+        gk.plots.fit_band(fit, "t", ax)
