@@ -1,0 +1,108 @@
+"""What nbval does not look at: how the chapters are stored, and whether the prose matches the outputs."""
+
+import os
+import re
+import shutil
+import subprocess
+import sys
+
+import nbformat
+import pytest
+
+from tests.notebooks.chapters import (
+    CHAPTERS,
+    ROOT,
+    outputs,
+    read,
+    storage_faults,
+    text_of,
+    unsupported_numbers,
+)
+
+each_chapter = pytest.mark.parametrize("path", CHAPTERS, ids=lambda path: path.stem)
+
+
+@each_chapter
+def test_stored_clean_and_small(path):
+    nbformat.validate(read(path))
+    assert storage_faults(read(path)) == []
+    assert path.stat().st_size < 1_500_000
+
+
+@pytest.mark.parametrize(
+    "change, fault",
+    [
+        ({"execution_count": None}, "not run in order"),
+        ({"outputs": [nbformat.v4.new_output("stream", name="stderr", text="oh")]}, "stderr or error"),
+        ({"outputs": [nbformat.v4.new_output("stream", text="/home/someone/data.csv")]}, "machine path"),
+        ({"source": "# NBVAL_IGNORE_OUTPUT"}, "comparison switched off"),
+    ],
+)
+def test_a_planted_storage_fault_is_found(change, fault):
+    notebook = read(CHAPTERS[0])
+    next(cell for cell in notebook.cells if cell.cell_type == "code").update(change)
+    assert storage_faults(notebook) == [fault]
+
+
+@each_chapter
+def test_decimals_in_the_prose_are_shown_by_a_cell(path):
+    notebook = read(path)
+    assert unsupported_numbers(notebook) == []
+    notebook.cells[0].source += " The slope is 987.654."
+    assert unsupported_numbers(notebook) == ["987.654"]
+
+
+@each_chapter
+def test_slide_types_links_and_portable_mathematics(path):
+    cells = read(path).cells
+    prose = "\n".join(cell.source for cell in cells if cell.cell_type == "markdown")
+    assert all("slide_type" in cell.metadata.get("slideshow", {}) for cell in cells)
+    assert set(re.findall(r"\]\((\d\d_[^)]*)\)", prose)) <= {chapter.name for chapter in CHAPTERS}
+    assert set(re.findall(r"\\begin\{(\w+\*?)\}", prose)) <= {"aligned"}
+
+
+@each_chapter
+def test_a_chapter_has_its_parts(path):
+    notebook, number = read(path), int(path.name[:2])
+    shown = "\n".join(map(text_of, outputs(notebook)))
+    parts = [cell.metadata["tags"][0] for cell in notebook.cells if cell.metadata.get("tags")]
+    exercises = len(parts) // 4
+    assert parts == ["exercise", "stub", "hint", "solution"] * exercises and exercises >= (3 if number else 1)
+    assert shown.count("not attempted yet") == exercises
+    assert "SymPy confirms:" in shown and "not proved" not in shown
+    assert ("Slider over" in shown) == (1 <= number <= 10)
+    assert "These are the original data" not in shown
+
+
+@pytest.mark.parametrize(
+    "file, right, wrong, chapter",
+    [
+        ("maths/likelihood.py", "cross(X, w * W)", "cross(X, W)", "03"),  # F without the group sizes
+        ("models/summary.py", "pvalue = 2 * ", "pvalue = 1 * ", "00"),  # only a stored output shows this
+    ],
+)
+def test_a_planted_error_in_the_fitter_fails_a_notebook(tmp_path, file, right, wrong, chapter):
+    for folder in ("glmkit", "datasets"):
+        shutil.copytree(ROOT / folder, tmp_path / folder)
+    source = (tmp_path / "glmkit" / file).read_text(encoding="utf-8")
+    assert right in source
+    (tmp_path / "glmkit" / file).write_text(source.replace(right, wrong), encoding="utf-8")
+    notebook = shutil.copy(next(path for path in CHAPTERS if path.name.startswith(chapter)), tmp_path)
+    run = subprocess.run(
+        [
+            sys.executable,
+            "-m",
+            "pytest",
+            "-x",
+            "-q",
+            "--nbval",
+            f"--nbval-sanitize-with={ROOT / 'tests/nbval.cfg'}",
+            notebook,
+        ],
+        cwd=tmp_path,
+        env=os.environ | {"PYTHONPATH": str(tmp_path)},
+        capture_output=True,
+        text=True,
+    )
+    assert run.returncode == 1 and re.search(r"1 failed, \d+ passed", run.stdout), run.stdout
+    assert ("Cell outputs differ" if chapter == "00" else "AssertionError") in run.stdout
