@@ -1,4 +1,4 @@
-"""Stored outputs come from the simulated stand-ins, so the tests must not see originals that a user has fetched."""
+"""Stored outputs come from the simulated stand-ins, so tests must not see a user's fetched originals."""
 
 import os
 import tempfile

@@ -12,7 +12,6 @@ dependencies:
   - platformdirs>=4
   - requests>=2.31
   - openpyxl>=3.1
-  - charset-normalizer>=3.3
   - tqdm>=4.66
   - statsmodels>=0.14.5
   - sympy>=1.13

@@ -36,7 +36,7 @@ EXERCISES = {
         quantile_se,
         [(beta, vcov, q) for beta, q in AGES],
         {
-            "This is the variance. Take its square root.": lambda *case: quantile_se(*case) ** 2,
+            "This is the variance. Take its square root.": lambda b, vcov, q: quantile_se(b, vcov, q) ** 2,
             "This drops the covariance of the two coefficients.": lambda beta, vcov, q: quantile_se(
                 beta, vcov * np.eye(2), q
             ),

@@ -32,9 +32,7 @@ EXERCISES = {
         lambda beta: beta[1] + 2 * beta[2] + beta[3],
         [(row,) for row in np.sin(np.arange(18.0) ** 2).reshape(3, 6)],
         {
-            "This compares second class with the average class. The crew's effect is not zero.": lambda beta: (
-                beta[2]
-            ),
+            "This compares with the average class. The crew's effect is not zero.": lambda beta: beta[2],
             "The crew's effect is minus the sum of the others, and it is to be subtracted.": lambda beta: (
                 -beta[1] - beta[3]
             ),

@@ -10,6 +10,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import pandas as pd
+import platformdirs
 
 from glmkit.bundled import DATASETS
 from glmkit.errors import DataError, unknown
@@ -98,11 +99,7 @@ ORIGINALS = {
 
 
 def _place_of_original(name: str) -> Path:
-    folder = os.environ.get("GLMKIT_DATA")
-    if not folder:
-        import pooch
-
-        folder = pooch.os_cache("glmkit")
+    folder = os.environ.get("GLMKIT_DATA") or platformdirs.user_cache_dir("glmkit")
     return Path(folder).expanduser() / ORIGINALS[name].filename
 
 
@@ -169,7 +166,8 @@ def fetch(name: str) -> pd.DataFrame:
 
 
 def _download(original: _Original, target: Path) -> None:
-    import pooch
+    with warnings.catch_warnings(action="ignore"):  # in Jupyter it asks for widgets that we do not use
+        import pooch
     import requests
 
     with tempfile.TemporaryDirectory() as scratch:

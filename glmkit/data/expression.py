@@ -49,7 +49,7 @@ class Expression:
         return value if isinstance(value, dict | pd.Series) else np.asarray(value)
 
     def _run(self, columns: Mapping[str, pd.Series]) -> Any:
-        names = {alias: columns[name] for name, alias in self.columns.items()}
+        names: dict[str, Any] = {alias: columns[name] for name, alias in self.columns.items()}
         if self.source in names:
             return names[self.source]
         names |= {"_words": VOCABULARY, "_call": self._call, "_np": np, **self.borrowed}

@@ -112,6 +112,7 @@ def _refuse_arithmetic(skeleton: str, text: str) -> None:
     rest = re.sub(r"v\d+|\*\* \d+|(?:^|(?<=[-+(])) [01](?= [-+)]|$)", "", skeleton)
     if power_of_one or re.search(r"[\d<>=]", rest):
         raise DataError(
-            f"{text!r} has arithmetic outside I(). In a formula, + - * / ^ combine terms, and x^2 means just x. "
-            "Wrap arithmetic in I(), as in I(x^2) or I(x / 10), and put `backticks` round unusual column names."
+            f"{text!r} has arithmetic outside I(). In a formula, + - * / ^ combine terms, and x^2 means "
+            "just x. Wrap arithmetic in I(), as in I(x^2) or I(x / 10), and put `backticks` round unusual "
+            "column names."
         )

@@ -23,7 +23,9 @@ def factor(x: Any, contrasts: Any = None, *, levels: Sequence[Any] | None = None
     if levels is not None:
         wanted = [label(level) for level in levels]
         if left_out := set(result.dropna()) - set(wanted):
-            raise DataError(f"The levels given leave out {listing(sorted(left_out))}, which the data have.")
+            raise DataError(
+                f"The levels given leave out {listing(sorted(map(str, left_out)))}, which the data have."
+            )
         result = result.cat.set_categories(wanted)
     if getattr(contrasts, "base", None) is not None and isinstance(contrasts.base, int | float):
         contrasts.base = label(contrasts.base)

@@ -34,7 +34,8 @@ def choose_basis(X: Array, names: Sequence[str]) -> Basis:
     if not largest.all():
         raise DataError(
             f"The column for {_named(names, largest == 0)} is zero in every row, so nothing can be learnt "
-            "about its coefficient. If that is a combination of levels with no data, merge levels or drop the term."
+            "about its coefficient. If that is a combination of levels with no data, merge levels or drop "
+            "the term."
         )
     Q, R = np.linalg.qr(X / largest)
     involved = in_null_space(R / np.linalg.norm(R, axis=0), COLLINEAR)
@@ -44,6 +45,11 @@ def choose_basis(X: Array, names: Sequence[str]) -> Basis:
             "others, so their effects cannot be told apart. Drop one of them."
         )
     return Basis(Q, np.linalg.inv(R) / largest[:, None])
+
+
+def triangle(A: Array) -> Array:
+    """The R of A = QR, for which RᵀR = AᵀA."""
+    return np.asarray(np.linalg.qr(A, mode="r"))
 
 
 def well_conditioned(gram: Array) -> bool:

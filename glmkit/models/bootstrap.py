@@ -60,8 +60,8 @@ def bootstrap(fit: Fit, n: int = 1000, *, seed: Any = None) -> Bootstrap:
             progress.update(size)
     if failed := int(np.isnan(coef).any(axis=1).sum()):
         message = (
-            f"{failed} of {n} replicates failed: they were separated, on the boundary, or did not converge. Their "
-            "rows are NaN. They are the most extreme ones, so the rest understate the spread."
+            f"{failed} of {n} replicates failed by separation, on the boundary, or by not converging. "
+            "Their rows are NaN. They are the most extreme ones, so the rest understate the spread."
         )
         warnings.warn(ConvergenceWarning(message), stacklevel=2)
     return Bootstrap(pd.DataFrame(coef, columns=fit._names), failed)

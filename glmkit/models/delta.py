@@ -43,7 +43,7 @@ def delta_method(fit: Fit, function: Callable[[Array], Any]) -> Delta:
         )
     if not np.isfinite(gradient).all():
         raise DataError("The function has no derivative at the estimate, so the delta method does not apply.")
-    warn_if_unreliable(fit, np.atleast_2d(gradient).any(axis=0), "This standard error")
+    warn_if_unreliable(fit, np.abs(np.atleast_2d(gradient)).sum(axis=0) > 0, "This standard error")
     root = gradient @ fit._root
     return Delta(estimate[()], np.linalg.norm(root, axis=-1), gradient, root @ root.T)
 

@@ -14,6 +14,7 @@ from glmkit.maths.families import Binomial, Family
 from glmkit.maths.likelihood import Likelihood, inverse_root
 from glmkit.maths.links import Array
 from glmkit.models import intervals, prediction
+from glmkit.models.basis import triangle
 from glmkit.models.estimate import Estimate, lowest_deviance
 from glmkit.models.report import Report, Reported
 from glmkit.models.summary import summarise
@@ -80,7 +81,7 @@ class Fit(Reported):
 
     @cached_property
     def dispersion(self) -> float:
-        """1 if the family fixes it, and otherwise Pearson's statistic over the residual degrees of freedom."""
+        """1 if the family fixes it, and otherwise Pearson's statistic over `df_resid`."""
         if self.family.fixed_dispersion:
             return 1.0
         return float(np.sum(self.residuals("pearson") ** 2) / self.df_resid) if self.df_resid else np.nan
@@ -135,7 +136,7 @@ class Fit(Reported):
 
     @quietly
     def residuals(self, kind: str = "deviance") -> pd.Series:
-        """Of the kind "deviance", "pearson", "response", "working", or "standardised" (deviance residuals)."""
+        """Of the kind "deviance", "pearson", "response", "working" or "standardised" (deviance)."""
         mu = self.link.h(self._eta)
         raw = self.y - mu
         kinds = {
@@ -170,7 +171,7 @@ class Fit(Reported):
     ) -> Any:
         """Means for new rows, or η with scale="link". An incomplete row gives NaN.
 
-        With interval=True, a table of fit, se, lower and upper: a confidence interval for the mean, made for η.
+        With interval=True, a table of fit, se, lower and upper. The interval is for the mean, made on η.
         """
         return prediction.predict(self, data, scale, interval, level, offset)
 
@@ -245,7 +246,7 @@ class Fit(Reported):
         """L with LLᵀ = F⁻¹ for γ. Variances worked out from a root lose half as many digits."""
         if self.converged and (root := inverse_root(self._found.ascent.F)) is not None:
             return root
-        R = np.linalg.qr(np.sqrt(self._W)[:, None] * self._model.X, mode="r")
+        R = triangle(np.sqrt(self._W)[:, None] * self._model.X)
         return np.linalg.inv(R) if R.diagonal().all() else np.full_like(R, np.nan)
 
     @cached_property

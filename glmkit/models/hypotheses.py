@@ -11,6 +11,7 @@ from glmkit.errors import DataError, unknown
 from glmkit.maths.families import QuasiBinomial
 from glmkit.maths.likelihood import cross, solve
 from glmkit.maths.links import Array
+from glmkit.models.basis import triangle
 from glmkit.models.fit import Fit
 from glmkit.models.report import Report, Reported, number, probability
 from glmkit.models.summary import warn_if_unreliable
@@ -55,7 +56,7 @@ def wald_test(fit: Fit, C: Any, d: Any = 0) -> Verdict:
             "The rows of C are linearly dependent: one constraint follows from the others. Remove it."
         )
     warn_if_unreliable(fit, C.any(axis=0), "This Wald test")
-    R = np.linalg.qr((C @ fit._root).T, mode="r")  # RᵀR = C vcov Cᵀ
+    R = triangle((C @ fit._root).T)  # RᵀR = C vcov Cᵀ
     standardised = np.linalg.solve(R.T, C @ fit.coef.to_numpy() - d)
     return verdict("Wald test", standardised @ standardised, len(C), fit)
 
@@ -90,9 +91,9 @@ def goodness_of_fit(fit: Fit, kind: str = "deviance") -> Verdict:
     binomial = isinstance(fit.family, QuasiBinomial)
     if binomial and np.isin(fit.y, (0, 1)).all():
         raise DataError(
-            "This test is not valid for ungrouped binary data. The χ² approximation needs many trials in each "
-            "row; with one, the saturated model grows with the sample and the deviance says nothing about fit. "
-            "Group rows with equal covariates, or compare with a larger model by lr_test."
+            "This test is not valid for ungrouped binary data. The χ² approximation needs many trials in "
+            "each row; with one, the saturated model grows with the sample and the deviance says nothing "
+            "about fit. Group rows with equal covariates, or compare with a larger model by lr_test."
         )
     if not fit.df_resid:
         raise DataError("The model is saturated, so no degrees of freedom are left to test its fit.")
@@ -160,8 +161,8 @@ def _check_nested(small: Fit, large: Fit) -> int:
     allowed[-1] += 1e-12 * np.linalg.norm(large.offset)
     if (np.linalg.norm(inside - Q @ (Q.T @ inside), axis=0) > allowed).any():
         raise DataError(
-            "The models are not nested: the smaller has a term or an offset that the larger cannot reproduce. "
-            "Compare their AICs."
+            "The models are not nested: the smaller has a term or an offset that the larger cannot "
+            "reproduce. Compare their AICs."
         )
     require_maximum(small)
     require_maximum(large)

@@ -5,15 +5,17 @@ A direction d separates if xᵢᵀd has that sign (or is zero) in all such rows,
 """
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from scipy import linalg, optimize
 
 from glmkit.maths.likelihood import Likelihood, cross
 from glmkit.maths.links import Array
-from glmkit.models.basis import in_null_space, well_conditioned
+from glmkit.models.basis import in_null_space, triangle, well_conditioned
 
 EXTREME = 1e-12  # relative to the model's size, a residual so small that its row may be separated
+FEASIBLE: Any = {"primal_feasibility_tolerance": 1e-10}
 POSITIVE = 1e-6  # safely above the linear programme's own tolerance
 
 
@@ -26,7 +28,7 @@ class Separation:
     def coefficients(self, X: Array) -> Array:
         """Which coefficients of X the other rows cannot pin down."""
         rest = X[~self.rows] / np.abs(X).max(axis=0)
-        return in_null_space(np.linalg.qr(rest, mode="r"), 1e-13) if len(rest) else np.ones(X.shape[1], bool)
+        return in_null_space(triangle(rest), 1e-13) if len(rest) else np.ones(X.shape[1], bool)
 
     def can_raise(self, c: Array) -> bool:
         """Whether cᵀβ can go to +∞ at no cost in likelihood."""
@@ -75,7 +77,7 @@ def _furthest(objective: Array, gains: Array) -> Array:
     active = np.zeros(len(gains), dtype=bool)
     while True:
         d = optimize.linprog(
-            -objective, -gains[active], np.zeros(active.sum()), bounds=(-1, 1), options=_EXACT
+            -objective, -gains[active], np.zeros(active.sum()), bounds=(-1, 1), options=FEASIBLE
         ).x
         if d is None:
             return np.zeros_like(objective)
@@ -83,13 +85,9 @@ def _furthest(objective: Array, gains: Array) -> Array:
         if slack.min() > -1e-10:
             return d
         active[np.argsort(slack)[:200]] = True
-        active[slack.argmin()] = True
-
-
-_EXACT = {"primal_feasibility_tolerance": 1e-10}
 
 
 def _null_space(A: Array) -> Array:
     if not A.any():
         return np.eye(A.shape[1])
-    return linalg.null_space(np.linalg.qr(A, mode="r"), rcond=1e-9)
+    return linalg.null_space(triangle(A), rcond=1e-9)

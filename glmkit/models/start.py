@@ -53,7 +53,7 @@ def eta_limits(family: Family, link: Link) -> tuple[float, float]:
 
 
 def _deepest_inside(model: Likelihood, centre: float) -> Array | None:
-    """A linear programme for the β that keeps every η furthest from its limits, up to the centre's distance."""
+    """A linear programme for the β that keeps every η furthest from its limits, as far as `centre` is."""
     low, high = eta_limits(model.family, model.link)
     walls = [(sign, limit) for sign, limit in ((-1, low), (1, high)) if np.isfinite(limit)]
     if not walls:

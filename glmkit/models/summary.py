@@ -28,21 +28,21 @@ def trouble(fit: Fit) -> Warning | None:
             kind = "Complete" if separation.rows.all() else "Quasi-complete"
             cause = f"{kind} separation: the model can predict {rows} perfectly"
         return SeparationWarning(
-            f"{cause}, so there is no finite estimate for {listing(fit._names[fit._infinite])}. These estimates, "
-            "their standard errors and their Wald tests are meaningless. Use lr_test and "
+            f"{cause}, so there is no finite estimate for {listing(fit._names[fit._infinite])}. These "
+            "estimates, their standard errors and their Wald tests are meaningless. Use lr_test and "
             "confint(method='profile'), or merge levels or drop the term."
         )
     if on_boundary:
         return ConvergenceWarning(
             f"The estimate is on the boundary: with the {fit.link.name} link, the fitted mean of "
-            f"{count(on_boundary, 'row')} is at the limit of its range. Standard errors and Wald tests do not "
-            f"hold there. The {fit.family.default_link} link has no such boundary."
+            f"{count(on_boundary, 'row')} is at the limit of its range. Standard errors and Wald tests "
+            f"do not hold there. The {fit.family.default_link} link has no such boundary."
         )
     if not ascent.converged:
         return ConvergenceWarning(
-            f"{METHOD_NAMES[fit.method]} did not converge in {count(len(ascent.history) - 1, 'step')}, so these "
-            "are not the maximum likelihood estimates. Look at fit.history, then try another start, a larger "
-            "max_iter or another link."
+            f"{METHOD_NAMES[fit.method]} did not converge in {count(len(ascent.history) - 1, 'step')}, so "
+            "these are not the maximum likelihood estimates. Look at fit.history, then try another start, "
+            "a larger max_iter or another link."
         )
     return None
 
@@ -53,7 +53,7 @@ def summarise(fit: Fit) -> Report:
     pvalue = 2 * (special.ndtr(-abs(ratio)) if fixed else special.stdtr(fit.df_resid, -abs(ratio)))
     columns = {"estimate": fit.coef, "SE": fit.se, "z" if fixed else "t": ratio}
     table = pd.DataFrame({name: column.map(number) for name, column in columns.items()}, dtype=object)
-    table["p"] = pvalue.map(probability).astype(object)
+    table["p"] = np.array([probability(p) for p in pvalue], dtype=object)
     table.loc[fit._infinite] = ["meaningless", "–", "–", "–"]
 
     null_df = fit.nobs - fit._has_intercept
@@ -71,7 +71,8 @@ def summarise(fit: Fit) -> Report:
             f"{fit.family.name} family, {fit.link.name} link, {count(fit.nobs, 'row')}",
             *fit._labels.notes,
             table,
-            f"Deviance {number(deviance)} on {fit.df_resid} df; null deviance {number(fit.null_deviance)} on {null_df} df",
+            f"Deviance {number(deviance)} on {fit.df_resid} df; "
+            f"null deviance {number(fit.null_deviance)} on {null_df} df",
             "; ".join(facts),
             f"Warning. {warning}" if warning else f"{METHOD_NAMES[fit.method]} converged in {steps}.",
         ],
@@ -81,7 +82,8 @@ def summarise(fit: Fit) -> Report:
 def warn_if_unreliable(fit: Fit, used: np.ndarray, what: str) -> None:
     """Warn the caller of a public function that `what` rests on standard errors that mean nothing."""
     if (infinite := fit._infinite & used).any():
-        message = f"{what} is meaningless: separation leaves no finite estimate for {listing(fit._names[infinite])}."
-        warnings.warn(SeparationWarning(f"{message} Use lr_test or a profile interval."), stacklevel=3)
+        cause = f"separation leaves no finite estimate for {listing(fit._names[infinite])}"
+        message = f"{what} is meaningless: {cause}. Use lr_test or a profile interval."
+        warnings.warn(SeparationWarning(message), stacklevel=3)
     elif not fit.converged and not fit._found.separation:
         warnings.warn(ConvergenceWarning(f"{what} is unreliable. {trouble(fit)}"), stacklevel=3)

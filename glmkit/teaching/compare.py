@@ -112,7 +112,10 @@ def _glm(fit: Fit) -> tuple[list[Row], list[str]]:
     else:
         loglik = family.loglike(y, result.mu, var_weights=w, scale=result.deviance / len(y))
     aic = -2 * loglik + 2 * (len(result.params) + 1)
-    note = f"Put in R's convention: ℓ is taken at φ = Dev/n, and φ counts in the AIC. statsmodels itself reports {result.aic:.6g}."
+    note = (
+        "Put in R's convention: ℓ is taken at φ = Dev/n, and φ counts in the AIC. "
+        f"statsmodels' own AIC is {result.aic:.6g}."
+    )
     return [*rows, Row("log-likelihood", fit.loglik, loglik, 1), Row("AIC", fit.aic, aic, 1)], [note]
 
 

@@ -123,7 +123,7 @@ def _find(name: str) -> Exercise:
 
 
 def _as_function(expression: Any, names: list[str]) -> Callable[..., Any]:
-    """Symbols are matched by name, whatever their assumptions. `lam` stands for λ, since lambda is a keyword."""
+    """Symbols are matched by name, whatever their assumptions. `lam` stands for the keyword lambda."""
     matrix = sympy.Matrix(
         expression if isinstance(expression, list | tuple | sympy.MatrixBase) else [expression]
     )

@@ -70,7 +70,7 @@ def qq(fit: Fit, ax: Axes | None = None) -> Axes:
 
 
 def influence(fit: Fit, ax: Axes | None = None, *, labels: Sequence[Any] | None = None, top: int = 2) -> Axes:
-    """Cook's distance against leverage. The `top` most influential rows are named, by default by their index."""
+    """Cook's distance against leverage. The `top` rows are named by `labels`, or by their index."""
     names = list(fit.leverage.index if labels is None else labels)
     if len(names) != fit.nobs:
         raise DataError(f"The fit uses {fit.nobs} rows, but there are {len(names)} labels.")

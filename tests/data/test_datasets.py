@@ -207,6 +207,6 @@ def test_other_data_under_the_name_of_hoge_veluwe_are_refused(change, folder, tm
 
 def test_the_default_folder_is_the_users_cache(server, monkeypatch, tmp_path):
     monkeypatch.delenv("GLMKIT_DATA")
-    monkeypatch.setattr("pooch.os_cache", lambda project: tmp_path / "cache" / project)
+    monkeypatch.setattr("platformdirs.user_cache_dir", lambda project: tmp_path / "cache" / project)
     datasets.fetch("juul")
     assert (tmp_path / "cache" / "glmkit" / "juul.txt.gz").read_bytes() == JUUL_LIKE

@@ -1,4 +1,4 @@
-"""The real juul data: `GLMKIT_DATA=folder pytest tests/originals`. The expected values are R's, as printed."""
+"""The real juul data: `GLMKIT_DATA=folder pytest tests/originals`. Expected values are R's, as printed."""
 
 import os
 
