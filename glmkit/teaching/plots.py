@@ -14,12 +14,10 @@ from scipy import special, stats
 from glmkit.errors import DataError, unknown
 from glmkit.maths.families import Poisson
 from glmkit.models.fit import Fit
-from glmkit.teaching.figures import BLUE, GREY, ORANGE, RED, SKY, stamp
+from glmkit.teaching.figures import BLUE, GREEN, GREY, ORANGE, PURPLE, RED, SKY, show, stamp, style
 
-__all__ = [
-    *("fit_band", "influence", "qq", "residuals", "rootogram", "show", "style"),
-    *("BLUE", "GREEN", "GREY", "ORANGE", "PURPLE", "RED", "SKY"),
-]
+__all__ = ["fit_band", "influence", "qq", "residuals", "rootogram", "show", "style"]
+__all__ += ["BLUE", "GREEN", "GREY", "ORANGE", "PURPLE", "RED", "SKY"]
 
 
 def fit_band(fit: Fit, x: str, ax: Axes | None = None, *, level: float = 0.95) -> Axes:
@@ -96,11 +94,11 @@ def rootogram(fit: Fit, ax: Axes | None = None) -> Axes:
     observed = np.sqrt(np.bincount(fit.y.astype(int), fit.weights, len(counts)))
     expected = np.sqrt([stats.poisson.pmf(k, fit.fitted) @ fit.weights for k in counts])
     ax = _axes(fit, ax, "count", "√frequency")
+    ax.use_sticky_edges = False  # or the lowest bar would touch the frame
     ax.bar(counts, observed, bottom=expected - observed, color=SKY, label="observed")
     ax.plot(counts, expected, "o-", color=RED, label="expected")
     ax.axhline(0, color="black", lw=1)
     ax.xaxis.set_major_locator(MaxNLocator(integer=True))
-    ax.use_sticky_edges = False
     return ax
 
 
