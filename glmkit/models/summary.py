@@ -29,8 +29,8 @@ def trouble(fit: Fit) -> Warning | None:
             cause = f"{kind} separation: the model can predict {rows} perfectly"
         return SeparationWarning(
             f"{cause}, so there is no finite estimate for {listing(fit._names[fit._infinite])}. These "
-            "estimates, their standard errors and their Wald tests are meaningless. Use lr_test and "
-            "confint(method='profile'), or merge levels or drop the term."
+            "estimates, their standard errors and their Wald tests are meaningless. Report lr_test and "
+            "confint(method='profile') in their place."
         )
     if on_boundary:
         return ConvergenceWarning(
