@@ -2,8 +2,12 @@
 files <- commandArgs(trailingOnly = TRUE)
 X <- as.matrix(read.csv(files[1], header = FALSE))
 Y <- as.matrix(read.csv(files[2], header = FALSE))
-start <- glm.fit(X, rowMeans(Y), family = quasipoisson())$coefficients
 family <- poisson()
-loop <- function() t(apply(Y, 2, function(y) glm.fit(X, y, family = family, start = start)$coefficients))
-write.table(loop(), files[3], sep = ",", row.names = FALSE, col.names = FALSE)
-cat(median(replicate(5, system.time(loop())[["elapsed"]])))
+estimate <- glm.fit(X, rowMeans(Y), family = quasipoisson())
+refit <- function(y, start) glm.fit(X, y, family = family, start = start)$coefficients
+write.table(t(apply(Y, 2, refit, NULL)), files[3], sep = ",", row.names = FALSE, col.names = FALSE)
+
+# The timed loops simulate too, as glmkit's bootstrap does: from R's own start, and from the estimate.
+loop <- function(start) replicate(ncol(Y), refit(rpois(nrow(X), estimate$fitted.values), start))
+seconds <- function(start) median(replicate(5, system.time(loop(start))[["elapsed"]]))
+cat(seconds(NULL), seconds(estimate$coefficients))

@@ -61,33 +61,40 @@ def small() -> None:
         "glmkit": lambda: ours(gk.fit_glm(X, y, "poisson")),
         "statsmodels": lambda: theirs(sm.GLM(y, X, sm.families.Poisson())),
     }
-    report_race("fit_glm, Poisson, 135 × 3", medians(contenders, 500), {"statsmodels": 4})
+    report_race("fit_glm, Poisson, 135 × 3", medians(contenders, 21, calls=100), {"statsmodels": 4})
     contenders = {
         "glmkit": lambda: ours(gk.glm(FORMULA, data, "poisson")),
         "statsmodels": lambda: theirs(smf.glm(FORMULA, data, family=sm.families.Poisson())),
     }
-    report_race("glm from a formula, the same data", medians(contenders, 200), {"statsmodels": 1.3})
+    report_race("glm from a formula, the same data", medians(contenders, 21, calls=20), {"statsmodels": 1.3})
 
 
 def bootstrap() -> None:
     _, X, y = birds()
     fit = gk.fit_glm(X, y, "poisson")
-    replicates, start = fit.simulate(1000, seed=1).to_numpy(), fit.coef.to_numpy()
-    contenders = {  # the peers start from the estimate, as glmkit does, and are spared the simulation
+
+    def by_statsmodels(start: np.ndarray | None) -> list[np.ndarray]:
+        rng, mu = np.random.default_rng(1), fit.fitted.to_numpy()
+        return [sm.GLM(rng.poisson(mu), X, sm.families.Poisson()).fit(start).params for _ in range(1000)]
+
+    contenders = {
         "glmkit": lambda: gk.bootstrap(fit, 1000, seed=1).coef.to_numpy(),
-        "statsmodels": lambda: [sm.GLM(y, X, sm.families.Poisson()).fit(start).params for y in replicates.T],
+        "statsmodels": lambda: by_statsmodels(None),
+        "statsmodels from the estimate": lambda: by_statsmodels(fit.coef.to_numpy()),
     }
     seconds = medians(contenders, 7)
     if shutil.which("Rscript"):
         with tempfile.TemporaryDirectory() as folder:
             files = [Path(folder, name) for name in ("X.csv", "Y.csv", "coef.csv")]
             np.savetxt(files[0], X, delimiter=",")
-            np.savetxt(files[1], replicates, delimiter=",")
-            seconds["R"] = float(subprocess.check_output(["Rscript", HERE / "glm_fit_loop.R", *files]))
+            np.savetxt(files[1], fit.simulate(1000, seed=1), delimiter=",")
+            times = subprocess.check_output(["Rscript", HERE / "glm_fit_loop.R", *files]).split()
+            seconds["R"], seconds["R from the estimate"] = map(float, times)
             np.testing.assert_allclose(
                 np.loadtxt(files[2], delimiter=","), contenders["glmkit"](), 1e-5, 1e-8
             )
-    report_race("bootstrap, 1,000 replicates", seconds, {"statsmodels": 60, "R": 30})
+    targets = {"statsmodels": 60, "statsmodels from the estimate": None, "R": 30, "R from the estimate": None}
+    report_race("bootstrap, 1,000 replicates", seconds, targets)
 
 
 def large() -> None:

@@ -10,9 +10,9 @@ import numpy as np
 
 
 def medians(
-    contenders: dict[str, Callable[[], Any]], rounds: int, rtol: float | None = 1e-5
+    contenders: dict[str, Callable[[], Any]], rounds: int, calls: int = 1, rtol: float | None = 1e-5
 ) -> dict[str, float]:
-    """Median seconds for each contender. They take turns, so that a busy spell slows all of them alike.
+    """Median seconds for each contender. They take turns of `calls` calls, so a busy spell slows all alike.
 
     A first, untimed round asserts that they all give the first one's answer.
     """
@@ -25,8 +25,9 @@ def medians(
     for _ in range(rounds):
         for name, run in contenders.items():
             began = time.perf_counter()
-            run()
-            times[name].append(time.perf_counter() - began)
+            for _ in range(calls):
+                run()
+            times[name].append((time.perf_counter() - began) / calls)
     return {name: statistics.median(seconds) for name, seconds in times.items()}
 
 
@@ -38,14 +39,17 @@ def peak_bytes(run: Callable[[], Any]) -> int:
     return peak
 
 
-def report_race(work: str, seconds: dict[str, float], targets: dict[str, float]) -> None:
+def report_race(work: str, seconds: dict[str, float], targets: dict[str, Any]) -> None:
     for peer, target in targets.items():
         if peer not in seconds:
             print(f"{work}: {peer} is not installed, so it is skipped")
             continue
         ratio = seconds[peer] / seconds["glmkit"]
         times = f"glmkit {1000 * seconds['glmkit']:.4g} ms, {peer} {1000 * seconds[peer]:.4g} ms"
-        report(work, f"{times}: {ratio:.1f} times as fast", f"at least {target}", ratio >= target)
+        if target is None:
+            print(f"{work}: {times}: {ratio:.1f} times as fast")
+        else:
+            report(work, f"{times}: {ratio:.1f} times as fast", f"at least {target}", ratio >= target)
 
 
 def report(work: str, measured: str, target: str, met: bool) -> None:

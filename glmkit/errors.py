@@ -27,4 +27,5 @@ def unknown(kind: str, name: object, choices: Iterable[object]) -> DataError:
     known = {str(choice).lower(): str(choice) for choice in choices}
     nearest = get_close_matches(str(name).lower(), known, n=1)
     guess = f" Did you mean {known[nearest[0]]!r}?" if nearest else ""
-    return DataError(f"There is no {kind} {name!r}.{guess} The choices are {listing(known.values())}.")
+    choice = f" The choices are {listing(known.values())}." if known else ""
+    return DataError(f"There is no {kind} {name!r}.{guess}{choice}")

@@ -76,7 +76,10 @@ class Coding:
         for variable in self.variables:
             name, value = variable.text, variable(columns, index)
             categorical = not isinstance(value, dict) and is_text(value)
-            if name in self.levels or (learning and categorical):
+            logical = (
+                not isinstance(value, dict) and value.dtype == bool and value.ndim == 1
+            )  # a factor, as in R
+            if name in self.levels or (learning and (categorical or logical)):
                 value = self._categories(name, value, index, learning)
             elif categorical:
                 raise DataError(f"{name!r} was numeric when the model was fitted, but here it is text.")

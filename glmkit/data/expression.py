@@ -13,7 +13,7 @@ import pandas as pd
 
 from glmkit.data.columns import refuse_numbers_as_text
 from glmkit.data.formula import NAME, TOKEN
-from glmkit.data.vocabulary import VOCABULARY
+from glmkit.data.vocabulary import VOCABULARY, like
 from glmkit.errors import DataError, unknown
 
 # Python's words bind as loosely as R's signs do, so x > 2 & z < 7 needs no brackets.
@@ -52,7 +52,7 @@ class Expression:
         names: dict[str, Any] = {alias: columns[name] for name, alias in self.columns.items()}
         if self.source in names:
             return names[self.source]
-        names |= {"_words": VOCABULARY, "_call": self._call, "_np": np, **self.borrowed}
+        names |= {"_words": VOCABULARY, "_call": self._call, "_np": np, "_like": like, **self.borrowed}
         try:
             tree = _Vectorise().visit(ast.parse(f"({self.source})", mode="eval"))
             with np.errstate(all="ignore"):
@@ -133,8 +133,12 @@ class _Vectorise(ast.NodeTransformer):
 
     def visit_Compare(self, node: ast.Compare) -> ast.AST:
         self.generic_visit(node)
-        is_in = len(node.ops) == 1 and isinstance(node.ops[0], ast.In)
-        return _numpy("isin", node.left, node.comparators[0]) if is_in else node
+        if len(node.ops) > 1:
+            return node
+        left, (right,), like = node.left, node.comparators, ast.Name("_like", ast.Load())
+        left, right = ast.Call(like, [left, right], []), ast.Call(like, [right, left], [])
+        is_in = isinstance(node.ops[0], ast.In)
+        return _numpy("isin", left, right) if is_in else ast.Compare(left, node.ops, [right])
 
 
 def _numpy(function: str, *arguments: ast.expr) -> ast.expr:

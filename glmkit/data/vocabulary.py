@@ -8,6 +8,7 @@ import pandas as pd
 from formulaic.transforms import TRANSFORMS
 from scipy import special
 
+from glmkit.data.columns import is_text
 from glmkit.errors import DataError, listing, unknown
 
 CONTRASTS = TRANSFORMS["contr"]
@@ -15,6 +16,8 @@ CONTRASTS = TRANSFORMS["contr"]
 
 def factor(x: Any, contrasts: Any = None, *, levels: Sequence[Any] | None = None) -> pd.Series:
     """Treat x as categories. The first level is the baseline, unless `contrasts` says otherwise."""
+    if isinstance(contrasts, list) and levels is None:  # R's factor(x, levels)
+        contrasts, levels = None, contrasts
     values = pd.Series(x).map(label, na_action="ignore") if _is_float(x) else pd.Series(x)
     result = values.astype("category")
     if _is_float(x):
@@ -59,7 +62,17 @@ def cbind(*columns: Any) -> np.ndarray:
 
 
 def as_numeric(x: Any) -> np.ndarray:
-    return np.asarray(x, dtype=float)
+    """As in R, a factor gives the positions of its levels, from 1."""
+    return np.asarray(x.cat.codes + 1.0 if hasattr(x, "cat") else x, dtype=float)
+
+
+def like(value: Any, other: Any) -> Any:
+    """Levels are text, so a number that is compared with one must become text too."""
+    if not (isinstance(other, pd.Series) and is_text(other)):
+        return value
+    if isinstance(value, list | tuple):
+        return [like(item, other) for item in value]
+    return label(value) if isinstance(value, int | float) else value
 
 
 def _is_float(x: Any) -> bool:
@@ -72,10 +85,15 @@ def _poly(x: Any, degree: float = 1, raw: bool = False, _state: Any = None) -> A
     return TRANSFORMS["poly"](np.asarray(x), degree=degree, raw=raw, _state=_state)
 
 
-_poly.__is_stateful_transform__ = True  # type: ignore[attr-defined]
+def _natural_spline(x: Any, df: int, _state: Any = None) -> Any:
+    return TRANSFORMS["cr"](x, df=df, constraints="center", _state=_state)  # or it would span the intercept
+
+
+for _transform in (_poly, _natural_spline):
+    _transform.__is_stateful_transform__ = True  # type: ignore[union-attr]
 
 VOCABULARY: dict[str, Any] = {
-    **{name: TRANSFORMS[name] for name in ("bs", "cr", "cc", "center", "scale", "standardize", "contr")},
+    **{name: TRANSFORMS[name] for name in ("bs", "center", "scale", "contr")},
     **{
         name: getattr(np, name) for name in ("exp", "expm1", "log1p", "log2", "log10", "sqrt", "abs", "floor")
     },
@@ -87,11 +105,12 @@ VOCABULARY: dict[str, Any] = {
     **dict.fromkeys(("I", "offset"), lambda x: x),
     "Sum": CONTRASTS.sum,
     "Treatment": TRANSFORMS["Treatment"],
-    "TRUE": True,
-    "FALSE": False,
+    **dict.fromkeys(("TRUE", "T"), True),
+    **dict.fromkeys(("FALSE", "F"), False),
     "as.numeric": as_numeric,
     "c": lambda *values: list(values),
     "cbind": cbind,
+    "cr": _natural_spline,
     "ifelse": np.where,
     "log": lambda x, base=np.e: np.log(x) / np.log(base),
     "np": np,

@@ -124,6 +124,8 @@ class Poisson(QuasiPoisson):
     fixed_dispersion = True
 
     def loglik(self, y: Array, w: Array, deviance: float, trials: Array) -> float:
+        if (y % 1).any():  # rates with their exposures as weights, which are not Poisson variables
+            return np.nan
         return w @ (_xlogx(y) - y - special.gammaln(y + 1)) - deviance / 2
 
     def draw(self, rng: np.random.Generator, mu: Array, w: Array, phi: float) -> Array:

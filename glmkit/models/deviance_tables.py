@@ -8,7 +8,7 @@ import pandas as pd
 from glmkit.data.coding import Coding
 from glmkit.errors import DataError
 from glmkit.models.basis import choose_basis
-from glmkit.models.estimate import lowest_deviance
+from glmkit.models.estimate import nested_deviance
 from glmkit.models.fit import Fit
 from glmkit.models.hypotheses import require_maximum, verdict
 from glmkit.models.report import Table
@@ -32,7 +32,7 @@ def drop1(fit: Fit) -> pd.DataFrame:
     coding, p = _coding(fit), len(fit.coef)
     variables = dict(zip(coding.terms, map(set, coding.parsed.terms), strict=True))
     # R's drop1 divides by the mean deviance, where its anova divides by Pearson's estimate.
-    phi = 1 if fit.family.fixed_dispersion else fit.deviance / fit.df_resid if fit.df_resid else np.nan
+    phi = 1 if fit.family.fixed_dispersion else fit.deviance / fit.df_resid if fit.dispersion > 0 else np.nan
     rows = {"(full)": {"df_resid": fit.df_resid, "deviance": fit.deviance}}
     for term, dropped in coding.terms.items():
         if variables[term] and not any(variables[term] < other for other in variables.values()):
@@ -53,7 +53,7 @@ def _deviance(fit: Fit, columns: list[int]) -> float:
     if len(columns) == len(fit.coef):
         return fit.deviance
     Z, _ = choose_basis(fit.X[:, columns], list(fit._names[columns]))
-    return lowest_deviance(replace(fit._model, X=Z))[0]
+    return nested_deviance(replace(fit._model, X=Z))
 
 
 def _row(fit: Fit, df: int, change: float, phi: float, p: int, deviance: float) -> dict[str, float]:

@@ -1,10 +1,12 @@
 """Maximising a likelihood, and finding out why when there is no ordinary maximum."""
 
+import warnings
 from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
+from glmkit.errors import ConvergenceWarning
 from glmkit.maths.likelihood import Likelihood
 from glmkit.maths.links import Array
 from glmkit.maths.optimisers import minorise_maximise, newton_raphson
@@ -28,7 +30,7 @@ def estimate(model: Likelihood, beta: Array, method: str, max_iter: int) -> Esti
     climb = METHODS[method]
     ascent = climb(model, beta, max_iter, TOLERANCE)
     if separation := find_separation(model, ascent.beta, bool(ascent.converged)):
-        ascent = climb(model, beta, max_iter, SUPREMUM)
+        ascent = climb(model, beta, max_iter, _supremum_tolerance(model))
     if not has_boundary(model):
         return Estimate(ascent, separation, 0)
     if max_iter >= MAX_ITER and _may_be_jammed(model, ascent):
@@ -38,21 +40,46 @@ def estimate(model: Likelihood, beta: Array, method: str, max_iter: int) -> Esti
     return Estimate(ascent, separation, int(boundary_rows(model, ascent.beta).sum()))
 
 
-def lowest_deviance(model: Likelihood, guess: Array | None = None) -> tuple[float, Array | None]:
-    """The deviance of a model nested in a fitted one, even if it is reached only in the limit, and its β."""
+class Lowest(NamedTuple):
+    deviance: float  # only an upper bound, unless `settled`
+    beta: Array | None
+    settled: bool
+
+
+def lowest_deviance(model: Likelihood, guess: Array | None = None) -> Lowest:
+    """The deviance of a model nested in a fitted one, even if it is reached only in the limit."""
     max_iter = 25 if edge_rows(model).any() else MAX_ITER  # against a boundary, more steps only crawl
-    best: tuple[float, Array | None] = (np.inf, None)
+    best = Lowest(np.inf, None, True)  # if there is no valid β at all
     for beta in (guess, None) if guess is not None else (None,):
         beta = starting_values(model) if beta is None else beta
         if beta is None or not np.isfinite(model.evaluate(beta)[0]):
             continue
-        ascent = newton_raphson(model, beta, max_iter, SUPREMUM / 100)
-        if _may_be_jammed(model, ascent):
+        ascent = newton_raphson(model, beta, max_iter, _supremum_tolerance(model) / 100)
+        if jammed := _may_be_jammed(model, ascent):
             ascent = approach_boundary(model, beta)
-        best = min(best, (model.deviance(ascent.beta), ascent.beta), key=lambda found: found[0])
-        if ascent.converged:
+        level = len(ascent.history) > 5 and ascent.history[-1][1] - ascent.history[-3][1] < 1e-9
+        found = Lowest(model.deviance(ascent.beta), ascent.beta, bool(jammed or ascent.converged or level))
+        best = found if found.deviance <= best.deviance else best
+        if found.settled:
             break
     return best
+
+
+def nested_deviance(model: Likelihood) -> float:
+    lowest = lowest_deviance(model)
+    if not lowest.settled:
+        message = "The fit of a smaller model did not converge, so its deviance may be too large."
+        warnings.warn(ConvergenceWarning(message), stacklevel=2)
+    return lowest.deviance
+
+
+def _supremum_tolerance(model: Likelihood) -> float:
+    """With φ fixed, deviances have a scale of their own, and must settle however large the counts are."""
+    return (
+        max(SUPREMUM * min(1, 1e4 / model.size), 100 * TOLERANCE)
+        if model.family.fixed_dispersion
+        else SUPREMUM
+    )
 
 
 def _may_be_jammed(model: Likelihood, ascent: Ascent) -> bool:

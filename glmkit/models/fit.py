@@ -15,10 +15,11 @@ from glmkit.maths.likelihood import Likelihood, inverse_root
 from glmkit.maths.links import Array
 from glmkit.models import intervals, prediction
 from glmkit.models.basis import triangle
-from glmkit.models.estimate import Estimate, lowest_deviance
+from glmkit.models.estimate import Estimate, nested_deviance
 from glmkit.models.report import Report, Reported
 from glmkit.models.summary import summarise
 
+PERFECT = 1e-26  # Pearson's statistic, relative to the size of the data, at the level of rounding error
 quietly = np.errstate(all="ignore")  # NaN and infinity are answers here: a saturated fit has no dispersion
 
 
@@ -61,7 +62,7 @@ class Fit(Reported):
 
     @cached_property
     def se(self) -> pd.Series:
-        return pd.Series(np.sqrt(np.vecdot(self._root, self._root)), self._names, name="se", copy=False)
+        return pd.Series(np.hypot.reduce(self._root, axis=1, initial=0), self._names, name="se", copy=False)
 
     @cached_property
     def vcov(self) -> pd.DataFrame:
@@ -84,11 +85,15 @@ class Fit(Reported):
         """1 if the family fixes it, and otherwise Pearson's statistic over `df_resid`."""
         if self.family.fixed_dispersion:
             return 1.0
-        return float(np.sum(self.residuals("pearson") ** 2) / self.df_resid) if self.df_resid else np.nan
+        pearson = float(np.sum(self.residuals("pearson") ** 2))
+        is_rounding = pearson <= PERFECT * self._model.size  # which would pass for a tiny, significant noise
+        return pearson * (not is_rounding) / self.df_resid if self.df_resid else np.nan
 
     @cached_property
     @quietly
     def loglik(self) -> float:
+        if not self.dispersion > 0:
+            return np.nan
         return float(self.family.loglik(self.y, self.weights, self.deviance, self._trials))
 
     @property
@@ -102,7 +107,7 @@ class Fit(Reported):
         if self._has_intercept and not self.offset.any():
             mean = np.full(self.nobs, np.average(self.y, weights=self.weights))
             return float(self.family.unit_deviance(self.y, mean) @ self.weights)
-        return lowest_deviance(replace(self._model, X=np.ones((self.nobs, int(self._has_intercept)))))[0]
+        return nested_deviance(replace(self._model, X=np.ones((self.nobs, int(self._has_intercept)))))
 
     @cached_property
     def history(self) -> pd.DataFrame:
@@ -247,9 +252,10 @@ class Fit(Reported):
         if self.converged and (root := inverse_root(self._found.ascent.F)) is not None:
             return root
         R = triangle(np.sqrt(self._W)[:, None] * self._model.X)
-        return np.linalg.inv(R) if R.diagonal().all() else np.full_like(R, np.nan)
+        return np.linalg.inv(R) if (np.abs(R.diagonal()) > 1e-150).all() else np.full_like(R, np.nan)
 
     @cached_property
+    @quietly
     def _root(self) -> Array:
         """L with LLᵀ = vcov."""
         return self._T @ self._unit_root * self.dispersion**0.5

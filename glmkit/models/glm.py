@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from glmkit.data.columns import finite
+from glmkit.data.columns import finite, is_text, plain
 from glmkit.data.design import Design, build_design
 from glmkit.data.vocabulary import factor
 from glmkit.errors import DataError, unknown
@@ -66,13 +66,20 @@ def fit_glm(
     """
     family, link = resolve(family, link)
     names, index = (list(map(str, X.columns)), X.index) if isinstance(X, pd.DataFrame) else (None, None)
-    if index is not None and isinstance(y, pd.Series) and not y.index.equals(index):
-        raise DataError("X and y have different row labels. Align them, or pass arrays to match by position.")
+    labelled = [part.index for part in (X, y, weights, offset) if isinstance(part, pd.Series | pd.DataFrame)]
+    if not all(labels.equals(labelled[0]) for labels in labelled[1:]):
+        raise DataError(
+            "The inputs have different row labels. Align them, or pass arrays to match by position."
+        )
     # A float array is checked by choose_basis, at no extra cost in time or memory.
     X = X if type(X) is np.ndarray and X.dtype == float else finite("X", X, index)
     if X.ndim != 2 or not len(X):
         raise DataError(f"X must be a matrix with at least one row, but its shape is {X.shape}.")
-    y = factor(y) if np.ndim(y) == 1 and np.asarray(y).dtype.kind in "OU" else finite("y", y, index)
+    if np.ndim(y) == 1 and np.asarray(y).dtype.kind in "OU":
+        if not (known := np.asarray(pd.notna(pd.Series(y)))).all():
+            raise DataError(f"y is missing at position {known.argmin()}. Drop such rows, or use glm.")
+        y = plain(pd.Series(y), known)
+    y = factor(y) if isinstance(y, pd.Series) and is_text(y) else finite("y", y, index)
     y = y[:, 0] if y.shape[1:] == (1,) else y
     for role, values, most in (("y", y, 2), ("weights", weights, 1), ("offset", offset, 1)):
         if values is not None and (np.shape(values)[:1] != (len(X),) or np.ndim(values) > most):
@@ -127,7 +134,10 @@ def _fit(
     with np.errstate(all="ignore"):  # a trial step may overflow or leave the valid range; it is then halved
         mu, eta = first_guess(response.y, response.w, family, link)
         check_own_link(link, mu)
-        size = float(response.w @ (mu**2 / family.variance(mu)))
+        nearer_limit = np.minimum(
+            np.abs(mu), family.limits[1] - mu
+        )  # so that successes and failures count alike
+        size = float(response.w @ (nearer_limit**2 / family.variance(mu)))
         model = Likelihood(Z, response.y, response.w, offset, family, link, size)
         start = starting_values(model, (mu, eta)) if start is None else _checked_start(model, T, start)
         if start is None:

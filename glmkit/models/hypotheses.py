@@ -56,6 +56,7 @@ def wald_test(fit: Fit, C: Any, d: Any = 0) -> Verdict:
             "The rows of C are linearly dependent: one constraint follows from the others. Remove it."
         )
     warn_if_unreliable(fit, C.any(axis=0), "This Wald test")
+    _require_dispersion(fit)
     R = triangle((C @ fit._root).T)  # RᵀR = C vcov Cᵀ
     standardised = np.linalg.solve(R.T, C @ fit.coef.to_numpy() - d)
     return verdict("Wald test", standardised @ standardised, len(C), fit)
@@ -110,11 +111,13 @@ def verdict(name: str, statistic: Any, df: int, fit: Fit) -> Verdict:
 
 
 def _scaled(statistic: float, fit: Fit) -> float:
-    if not fit.dispersion > 0:
-        raise DataError(
-            "The larger model fits perfectly, so it gives no estimate of the dispersion to test with."
-        )
+    _require_dispersion(fit)
     return statistic / fit.dispersion
+
+
+def _require_dispersion(fit: Fit) -> None:
+    if not fit.dispersion > 0:
+        raise DataError("The fit is perfect, so it gives no estimate of the dispersion to test with.")
 
 
 def _columns_of(fit: Fit, name: str) -> list[int]:

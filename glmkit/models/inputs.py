@@ -105,6 +105,8 @@ def read_response(name: str, y: Any, weights: Any, family: Family, index: pd.Ind
             if binomial
             else "For a rate, model the count with offset(log(exposure))."
         )
+        if binomial and weights is not None:
+            advice = "Times its weight it should be the number of successes: was it rounded?"
         advice = f"That is not a whole count. {advice} Otherwise use the quasi{family.name} family."
         refuse(_fractional(y) & _fractional(w * y), y, has, advice)
     return Response(y.copy(), w, trials, note)

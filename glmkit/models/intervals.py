@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from functools import cache
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -15,6 +16,8 @@ from glmkit.models.summary import warn_if_unreliable
 
 if TYPE_CHECKING:
     from glmkit.models.fit import Fit
+
+MAX_DETOURS = 40
 
 
 def upper_tail(level: float) -> float:
@@ -38,7 +41,8 @@ def profile(fit: Fit, level: float) -> Array:
         raise DataError(
             "The fit is perfect, so it gives no estimate of the dispersion to scale a profile by."
         )
-    return np.array([[_profile_end(fit, j, side, z) for side in (-1, 1)] for j in range(len(fit.coef))])
+    ends = [_profile_end(fit, j, side, z) for j in range(len(fit.coef)) for side in (-1, 1)]
+    return np.reshape(ends, (-1, 2))
 
 
 def _profile_end(fit: Fit, j: int, side: int, z: float) -> float:
@@ -50,20 +54,35 @@ def _profile_end(fit: Fit, j: int, side: int, z: float) -> float:
     # In an orthonormal basis Q, βⱼ changes along one direction, and the rest are free.
     Q, R = np.linalg.qr(model.X)
     c = np.linalg.solve(R.T, fit._T[j])
-    along, free = side * Q @ c / (c @ c), Q @ linalg.null_space(c[None])
-    guesses = {0.0: np.zeros(free.shape[1])}
+    along, free = Q @ c / (c @ c), Q @ linalg.null_space(c[None])
+    if fit.converged:  # the others then start where the quadratic approximation puts them
+        row = fit._T[j] @ fit._unit_root
+        along = model.X @ (fit._unit_root @ row) / (row @ row)
+    solved = {0.0: np.zeros(free.shape[1])}
 
+    @cache
     def excess(distance: float) -> float:
-        nearest = min(guesses, key=lambda known: abs(known - distance))
-        held = replace(model, X=free, offset=fit._eta + distance * along)
-        deviance, others = lowest_deviance(held, guesses[nearest])
-        if others is not None:
-            guesses[distance] = others
-        return min(np.sqrt(max(deviance - fit.deviance, 0) / fit.dispersion), 10 * z) - z
+        """The root of the rise in deviance, less z."""
+        held = replace(model, X=free, offset=fit._eta + side * distance * along)
+        for _ in range(MAX_DETOURS):
+            nearest = min(solved, key=lambda known: abs(known - distance))
+            deviance, others, settled = lowest_deviance(held, solved[nearest])
+            root = min(np.sqrt(max(deviance - fit.deviance, 0) / fit.dispersion), 10 * z)
+            if settled or root < z or abs(distance - nearest) <= 1e-9 * distance:
+                if others is not None:
+                    solved[distance] = others
+                return root - z
+            # The refit failed, so its deviance says nothing. Go halfway first, to get a better start.
+            if excess((nearest + distance) / 2) > 0 and nearest < distance:
+                return z
+        raise DataError(
+            f"The profile of {fit.coef.index[j]!r} cannot be followed: its refits do not converge."
+        )
 
     near, far = 0.0, z * fit.se.iloc[j] if fit.converged else 0.1 / np.abs(along).max()
-    for _ in range(60):
+    precision = 1e-11 * far
+    for _ in range(70):
         if excess(far) > 0:
-            return fit.coef.iloc[j] + side * optimize.brentq(excess, near, far, xtol=1e-11 * far)
+            return fit.coef.iloc[j] + side * optimize.brentq(excess, near, far, xtol=precision, maxiter=200)
         near, far = far, 2 * far
     return side * np.inf

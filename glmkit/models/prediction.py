@@ -49,7 +49,10 @@ def _new_rows(fit: Fit, data: Any, offset: Any) -> tuple[Array, Array, pd.Index]
     else:
         names = fit._labels.names
         frame = as_frame(data) if isinstance(data, pd.DataFrame) else pd.DataFrame(np.atleast_2d(data))
-        X = as_floats("X", frame[names] if set(names) == set(frame.columns) else frame)
+        by_name = isinstance(data, pd.DataFrame) and names != [f"x{j}" for j in range(len(names))]
+        if by_name and (absent := [name for name in names if name not in frame]):
+            raise unknown("column", absent[0], frame.columns)
+        X = as_floats("X", frame[names] if by_name else frame)
         total = np.zeros(len(X))
         if X.shape[1] != len(names):
             raise DataError(
@@ -74,10 +77,13 @@ def _as_means(fit: Fit, columns: dict[str, Array]) -> dict[str, Array]:
         warnings.warn(message, stacklevel=5)
     means = {"fit": fit.link.h(eta)}
     if "se" in columns:
-        ends = [fit.link.h(columns[end].clip(low, high)) for end in ("lower", "upper")]
+        lower, upper = np.sort(
+            [fit.link.h(columns[end].clip(low, high)) for end in ("lower", "upper")], axis=0
+        )
+        # If the interval for η spans the inverse link's pole, that for μ is open at one end.
         means |= {
             "se": columns["se"] * np.abs(fit.link.dh(eta)),
-            "lower": np.minimum(*ends),
-            "upper": np.maximum(*ends),
+            "lower": np.select([means["fit"] > upper, means["fit"] < lower], [upper, -np.inf], lower),
+            "upper": np.select([means["fit"] > upper, means["fit"] < lower], [np.inf, lower], upper),
         }
     return {name: np.where(outside, np.nan, values) for name, values in means.items()}

@@ -14,7 +14,7 @@ from glmkit.maths.likelihood import Likelihood, cross
 from glmkit.maths.links import Array
 from glmkit.models.basis import in_null_space, triangle, well_conditioned
 
-EXTREME = 1e-12  # relative to the model's size, a residual so small that its row may be separated
+EXTREME = 1e-12  # relative to the model's size, a squared residual so small that its row may be separated
 FEASIBLE: Any = {"primal_feasibility_tolerance": 1e-10}
 POSITIVE = 1e-6  # safely above the linear programme's own tolerance
 
@@ -38,7 +38,8 @@ class Separation:
 
 
 def extreme_rows(model: Likelihood, beta: Array) -> Array:
-    return model.w * np.abs(model.y - model.link.h(model.eta(beta))) < EXTREME * model.size
+    mu = model.link.h(model.eta(beta))
+    return model.w * (model.y - mu) ** 2 <= EXTREME * model.size * model.family.variance(mu)
 
 
 def find_separation(model: Likelihood, beta: Array, converged: bool) -> Separation | None:

@@ -23,7 +23,7 @@ def trouble(fit: Fit) -> Warning | None:
     ascent, separation, on_boundary = fit._found
     if separation:
         rows = count(separation.rows.sum(), "row")
-        cause = f"Zero counts: the model can give a mean of exactly zero to {rows}"
+        cause = f"Zero responses: the model can give a mean of exactly zero to {rows}"
         if isinstance(fit.family, QuasiBinomial):
             kind = "Complete" if separation.rows.all() else "Quasi-complete"
             cause = f"{kind} separation: the model can predict {rows} perfectly"
@@ -49,7 +49,7 @@ def trouble(fit: Fit) -> Warning | None:
 
 def summarise(fit: Fit) -> Report:
     design, fixed = fit._labels.design, fit.family.fixed_dispersion
-    ratio = fit.coef / fit.se
+    ratio = fit.coef / fit.se.replace(0, np.nan)
     pvalue = 2 * (special.ndtr(-abs(ratio)) if fixed else special.stdtr(fit.df_resid, -abs(ratio)))
     columns = {"estimate": fit.coef, "SE": fit.se, "z" if fixed else "t": ratio}
     table = pd.DataFrame({name: column.map(number) for name, column in columns.items()}, dtype=object)
@@ -58,10 +58,12 @@ def summarise(fit: Fit) -> Report:
 
     null_df = fit.nobs - fit._has_intercept
     facts = ["Dispersion fixed at 1" if fixed else f"Dispersion estimated as {number(fit.dispersion)}"]
+    if not fit.dispersion > 0:
+        facts = ["The fit is perfect, so it gives no estimate of the dispersion, and no tests"]
     if not np.isnan(fit.loglik):
         facts.append(f"log-likelihood {number(fit.loglik)}; AIC {number(fit.aic)}")
     deviance = (
-        round(fit.deviance, 6) if fixed or not fit.df_resid else fit.deviance
+        round(fit.deviance, 6) if fixed or not fit.dispersion > 0 else fit.deviance
     )  # a perfect fit shows as 0
     steps = count(len(fit._found.ascent.history) - 1, "step")
     warning = trouble(fit)

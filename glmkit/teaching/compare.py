@@ -97,26 +97,33 @@ def _glm(fit: Fit) -> tuple[list[Row], list[str]]:
     result = model.fit(
         scale=1.0 if fit.family.fixed_dispersion else "X2", tol_criterion="params", atol=0, rtol=1e-11
     )
-    rows = [*_coefficients(fit, result.params, result.bse)]
+    rows = _coefficients(fit, result.params, result.bse)
     rows.append(Row("deviance", fit.deviance, result.deviance, 1e-6 * fit.null_deviance))
+    notes = _their_trouble(fit, result)
     if type(fit.family) not in THEIR_FAMILIES or np.isnan(fit.loglik):
-        return rows, [f"statsmodels has no {fit.family.name} likelihood, so there is none to compare."]
-    if fit.family.fixed_dispersion:
-        return [
-            *rows,
-            Row("log-likelihood", fit.loglik, result.llf, 1),
-            Row("AIC", fit.aic, result.aic, 1),
-        ], []
-    if isinstance(fit.family, families.Gamma):
-        loglik = family.loglike(y, result.mu, freq_weights=w, scale=result.deviance / w.sum())
-    else:
-        loglik = family.loglike(y, result.mu, var_weights=w, scale=result.deviance / len(y))
-    aic = -2 * loglik + 2 * (len(result.params) + 1)
-    note = (
-        "Put in R's convention: ℓ is taken at φ = Dev/n, and φ counts in the AIC. "
-        f"statsmodels' own AIC is {result.aic:.6g}."
-    )
-    return [*rows, Row("log-likelihood", fit.loglik, loglik, 1), Row("AIC", fit.aic, aic, 1)], [note]
+        return rows, [*notes, "This model has no log-likelihood to compare."]
+    loglik, aic = result.llf, result.aic
+    if not fit.family.fixed_dispersion:
+        if isinstance(fit.family, families.Gamma):
+            loglik = family.loglike(y, result.mu, freq_weights=w, scale=result.deviance / w.sum())
+        else:
+            loglik = family.loglike(y, result.mu, var_weights=w, scale=result.deviance / len(y))
+        aic = -2 * loglik + 2 * (len(result.params) + 1)
+        notes.append(
+            "Put in R's convention: ℓ is taken at φ = Dev/n, and φ counts in the AIC. "
+            f"statsmodels' own AIC is {result.aic:.6g}."
+        )
+    return [*rows, Row("log-likelihood", fit.loglik, loglik, 1), Row("AIC", fit.aic, aic, 1)], notes
+
+
+def _their_trouble(fit: Fit, result: Any) -> list[str]:
+    """Signs that a disagreement is statsmodels' doing."""
+    low, high = fit.family.limits
+    if ((result.mu < low) | (result.mu > high)).any():
+        return ["statsmodels' fit has means that the family cannot have, so it is not a valid estimate."]
+    if not result.deviance <= fit.deviance + GLM_TOLERANCE * (fit.deviance + 1e-6 * fit.null_deviance):
+        return ["statsmodels stopped at a higher deviance, so it is the one that has missed the maximum."]
+    return []
 
 
 def _their_family(fit: Fit) -> Any:

@@ -1,5 +1,6 @@
 """The plots that the chapters share. Each draws on `ax`, or on new axes, and returns the axes."""
 
+import re
 from collections.abc import Sequence
 from typing import Any, cast
 
@@ -11,6 +12,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 from scipy import special, stats
 
+from glmkit.data.design import Design
 from glmkit.errors import DataError, unknown
 from glmkit.maths.families import Poisson
 from glmkit.models.fit import Fit
@@ -28,12 +30,10 @@ def fit_band(fit: Fit, x: str, ax: Axes | None = None, *, level: float = 0.95) -
     design, values = fit._labels.design, _column(fit, x)
     assert design is not None
     grid = pd.DataFrame({x: np.linspace(values.min(), values.max(), 200)})
-    categorical = {c for v in design.coding.variables if v.text in design.coding.levels for c in v.columns}
+    numeric = _numeric_columns(design)
     for name, column in design.columns.items():
         if name != x:
-            grid[name] = (
-                column.median() if column.dtype == float and name not in categorical else column.mode()[0]
-            )
+            grid[name] = column.median() if name in numeric else column.mode()[0]
     offset = np.full(len(grid), design.extra["offset"].median()) if "offset" in design.extra else None
     band = fit.predict(grid, interval=True, level=level, offset=offset)
     response = design.coding.parsed.response
@@ -90,6 +90,10 @@ def rootogram(fit: Fit, ax: Axes | None = None) -> Axes:
     """How often each count occurs, hung from how often a Poisson fit expects it, on a square-root scale."""
     if not isinstance(fit.family, Poisson) or (fit.y % 1).any():
         raise DataError("A rootogram needs a Poisson fit to whole counts.")
+    if fit.y.max() > 200:
+        raise DataError(
+            f"A rootogram has a bar for every count, too many for counts up to {fit.y.max():.0f}."
+        )
     counts = np.arange(int(fit.y.max()) + 3)
     observed = np.sqrt(np.bincount(fit.y.astype(int), fit.weights, len(counts)))
     expected = np.sqrt([stats.poisson.pmf(k, fit.fitted) @ fit.weights for k in counts])
@@ -107,10 +111,23 @@ def _column(fit: Fit, name: str) -> pd.Series:
         raise DataError(
             "A fit from arrays has no named columns to plot against. Fit it with glm and a formula."
         )
-    columns = {name: column for name, column in fit._labels.design.columns.items() if column.dtype == float}
+    columns = _numeric_columns(fit._labels.design)
     if name not in columns:
         raise unknown("numeric column in the model called", name, columns)
     return columns[name]
+
+
+def _numeric_columns(design: Design) -> dict[str, pd.Series]:
+    """Those that can take any value, which a column inside factor() cannot."""
+    coded = {
+        name
+        for v in design.coding.variables
+        if re.search(r"\b(factor|C|relevel)\s*\(", v.text)
+        for name in v.columns
+    }
+    return {
+        name: column for name, column in design.columns.items() if column.dtype == float and name not in coded
+    }
 
 
 def _axes(fit: Fit, ax: Axes | None, xlabel: str, ylabel: str) -> Axes:
