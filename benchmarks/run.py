@@ -61,12 +61,12 @@ def small() -> None:
         "glmkit": lambda: ours(gk.fit_glm(X, y, "poisson")),
         "statsmodels": lambda: theirs(sm.GLM(y, X, sm.families.Poisson())),
     }
-    report_race("fit_glm, Poisson, 135 × 3", medians(contenders, 21, calls=100), {"statsmodels": 4})
+    report_race("fit_glm, Poisson, 135 × 3", medians(contenders, 15), {"statsmodels": 4})
     contenders = {
         "glmkit": lambda: ours(gk.glm(FORMULA, data, "poisson")),
         "statsmodels": lambda: theirs(smf.glm(FORMULA, data, family=sm.families.Poisson())),
     }
-    report_race("glm from a formula, the same data", medians(contenders, 21, calls=20), {"statsmodels": 1.3})
+    report_race("glm from a formula, the same data", medians(contenders, 15), {"statsmodels": 1.3})
 
 
 def bootstrap() -> None:

@@ -8,11 +8,13 @@ from typing import Any
 
 import numpy as np
 
+TURN = 0.3  # seconds for which a quick contender is called over and over, as in a simulation
+
 
 def medians(
-    contenders: dict[str, Callable[[], Any]], rounds: int, calls: int = 1, rtol: float | None = 1e-5
+    contenders: dict[str, Callable[[], Any]], rounds: int, rtol: float | None = 1e-5
 ) -> dict[str, float]:
-    """Median seconds for each contender. They take turns of `calls` calls, so a busy spell slows all alike.
+    """Median seconds a call for each contender. They take turns, so that a busy spell slows all alike.
 
     A first, untimed round asserts that they all give the first one's answer.
     """
@@ -24,10 +26,11 @@ def medians(
     times: dict[str, list[float]] = {name: [] for name in contenders}
     for _ in range(rounds):
         for name, run in contenders.items():
-            began = time.perf_counter()
-            for _ in range(calls):
+            began, calls = time.perf_counter(), 0
+            while (elapsed := time.perf_counter() - began) < TURN:
                 run()
-            times[name].append((time.perf_counter() - began) / calls)
+                calls += 1
+            times[name].append(elapsed / calls)
     return {name: statistics.median(seconds) for name, seconds in times.items()}
 
 
