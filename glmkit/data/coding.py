@@ -38,10 +38,9 @@ class Coding:
     def learn(self, columns: dict[str, pd.Series], index: pd.Index) -> np.ndarray:
         values = self._evaluate(columns, index, learning=True)
         self._refuse_huge(len(index))
-        keys = self.parsed.terms
         terms = [
             Term([Factor(k, eval_method="lookup") for k in term] or [Factor("1", eval_method="literal")])
-            for term in keys
+            for term in self.parsed.terms
         ]
         self._spec = ModelSpec(
             formula=SimpleFormula(terms, _ordering="none"), output="numpy", na_action="ignore"
@@ -50,7 +49,7 @@ class Coding:
         self.names = list(self._spec.column_names)
         self.terms = {
             ":".join(term) or "Intercept": list(place)
-            for term, place in zip(keys, self._spec.term_indices.values(), strict=True)
+            for term, place in zip(self.parsed.terms, self._spec.term_indices.values(), strict=True)
         }
         return X
 
@@ -76,9 +75,8 @@ class Coding:
         for variable in self.variables:
             name, value = variable.text, variable(columns, index)
             categorical = not isinstance(value, dict) and is_text(value)
-            logical = (
-                not isinstance(value, dict) and value.dtype == bool and value.ndim == 1
-            )  # a factor, as in R
+            # As in R, a logical term is a factor.
+            logical = not isinstance(value, dict) and value.dtype == bool and value.ndim == 1
             if name in self.levels or (learning and (categorical or logical)):
                 value = self._categories(name, value, index, learning)
             elif categorical:

@@ -16,6 +16,8 @@ from glmkit.data.formula import parse, split
 from glmkit.data.vocabulary import factor
 from glmkit.errors import DataError, listing, unknown
 
+EMPTY_ROWS = "Rows dropped for a weight of zero or no trials: {:,}."
+
 
 @dataclass(frozen=True)
 class Design:
@@ -39,6 +41,16 @@ class Design:
     @property
     def names(self) -> list[str]:
         return self.coding.names
+
+    @property
+    def notes(self) -> list[str]:
+        """What a summary must say about the rows."""
+        notes = [
+            "The data are simulated." * self.simulated,
+            f"Rows dropped for missing values: {self.incomplete:,}." * (self.incomplete > 0),
+            EMPTY_ROWS.format(self.empty) * (self.empty > 0),
+        ]
+        return [note for note in notes if note]
 
 
 def build_design(formula: str, data: Any, extra: Mapping[str, Any] | None = None) -> Design:

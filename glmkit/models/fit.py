@@ -200,10 +200,13 @@ class Fit(Reported):
             raise DataError(
                 "Binomial weights are numbers of trials in a simulation, so they must be whole numbers."
             )
-        if not self.dispersion > 0:
-            raise DataError("The fit is perfect, so it gives no estimate of the dispersion to simulate with.")
+        self._require_dispersion("simulate with")
         mu = np.broadcast_to(self.link.h(self._eta), (n, self.nobs))
         return self.family.draw(rng, mu, self.weights, self.dispersion)
+
+    def _require_dispersion(self, purpose: str) -> None:
+        if not self.dispersion > 0:
+            raise DataError(f"The fit is perfect, so it gives no estimate of the dispersion to {purpose}.")
 
     def _critical_value(self, level: float) -> float:
         """The z quantile, or t if φ is estimated."""

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from glmkit.data.columns import finite, is_text, plain
-from glmkit.data.design import Design, build_design
+from glmkit.data.design import EMPTY_ROWS, build_design
 from glmkit.data.vocabulary import factor
 from glmkit.errors import DataError, unknown
 from glmkit.maths.families import Family, QuasiBinomial
@@ -44,7 +44,8 @@ def glm(
     name = design.coding.parsed.response
     response = read_response(name, design.y, design.extra.get("weights"), family, design.index)
     total_offset = design.offset + finite("offset", design.extra.get("offset", 0), design.index)
-    labels = Labels(design.names, design.index, design, offset, _notes(design, response))
+    notes = [*design.notes, response.note] if response.note else design.notes
+    labels = Labels(design.names, design.index, design, offset, notes)
     return _fit(design.X, response, total_offset, family, link, labels, start, method, max_iter)
 
 
@@ -93,22 +94,9 @@ def fit_glm(
         index = (pd.RangeIndex(len(X)) if index is None else index)[rows]
         response = Response(response.y[rows], response.w[rows], response.trials[rows], response.note)
         X, total_offset = X[rows], total_offset[rows]
-        notes.append(EMPTY.format((~rows).sum()))
+        notes.append(EMPTY_ROWS.format((~rows).sum()))
     labels = Labels(names or [f"x{j}" for j in range(X.shape[1])], index, None, offset, notes)
     return _fit(X, response, total_offset, family, link, labels, start, method, max_iter)
-
-
-EMPTY = "Rows dropped for a weight of zero or no trials: {:,}."
-
-
-def _notes(design: Design, response: Response) -> list[str]:
-    notes = [
-        "The data are simulated." * design.simulated,
-        response.note,
-        f"Rows dropped for missing values: {design.incomplete:,}." * (design.incomplete > 0),
-        EMPTY.format(design.empty) * (design.empty > 0),
-    ]
-    return [note for note in notes if note]
 
 
 def _fit(
@@ -134,9 +122,8 @@ def _fit(
     with np.errstate(all="ignore"):  # a trial step may overflow or leave the valid range; it is then halved
         mu, eta = first_guess(response.y, response.w, family, link)
         check_own_link(link, mu)
-        nearer_limit = np.minimum(
-            np.abs(mu), family.limits[1] - mu
-        )  # so that successes and failures count alike
+        # Measured from the nearer limit, so that successes and failures count alike.
+        nearer_limit = np.minimum(np.abs(mu), family.limits[1] - mu)
         size = float(response.w @ (nearer_limit**2 / family.variance(mu)))
         model = Likelihood(Z, response.y, response.w, offset, family, link, size)
         start = starting_values(model, (mu, eta)) if start is None else _checked_start(model, T, start)

@@ -56,7 +56,7 @@ def wald_test(fit: Fit, C: Any, d: Any = 0) -> Verdict:
             "The rows of C are linearly dependent: one constraint follows from the others. Remove it."
         )
     warn_if_unreliable(fit, C.any(axis=0), "This Wald test")
-    _require_dispersion(fit)
+    fit._require_dispersion("test with")
     R = triangle((C @ fit._root).T)  # RᵀR = C vcov Cᵀ
     standardised = np.linalg.solve(R.T, C @ fit.coef.to_numpy() - d)
     return verdict("Wald test", standardised @ standardised, len(C), fit)
@@ -111,13 +111,8 @@ def verdict(name: str, statistic: Any, df: int, fit: Fit) -> Verdict:
 
 
 def _scaled(statistic: float, fit: Fit) -> float:
-    _require_dispersion(fit)
+    fit._require_dispersion("test with")
     return statistic / fit.dispersion
-
-
-def _require_dispersion(fit: Fit) -> None:
-    if not fit.dispersion > 0:
-        raise DataError("The fit is perfect, so it gives no estimate of the dispersion to test with.")
 
 
 def _columns_of(fit: Fit, name: str) -> list[int]:

@@ -37,22 +37,19 @@ def profile(fit: Fit, level: float) -> Array:
     z = special.ndtri(upper_tail(level))
     if not fit._at_supremum:
         raise DataError("The fit has not converged, so there is no maximum to measure a profile from.")
-    if not fit.dispersion > 0:
-        raise DataError(
-            "The fit is perfect, so it gives no estimate of the dispersion to scale a profile by."
-        )
-    ends = [_profile_end(fit, j, side, z) for j in range(len(fit.coef)) for side in (-1, 1)]
+    fit._require_dispersion("scale a profile by")
+    Q, R = np.linalg.qr(fit._model.X)
+    ends = [_profile_end(fit, Q, R, j, side, z) for j in range(len(fit.coef)) for side in (-1, 1)]
     return np.reshape(ends, (-1, 2))
 
 
-def _profile_end(fit: Fit, j: int, side: int, z: float) -> float:
+def _profile_end(fit: Fit, Q: Array, R: Array, j: int, side: int, z: float) -> float:
     """Walk βⱼ away from its estimate, refitting the others, until the deviance has risen by φz²."""
     separation, model = fit._found.separation, fit._model
     if separation and fit._infinite[j] and separation.can_raise(side * fit._T[j]):
         return side * np.inf
 
     # In an orthonormal basis Q, βⱼ changes along one direction, and the rest are free.
-    Q, R = np.linalg.qr(model.X)
     c = np.linalg.solve(R.T, fit._T[j])
     along, free = Q @ c / (c @ c), Q @ linalg.null_space(c[None])
     if fit.converged:  # the others then start where the quadratic approximation puts them

@@ -54,8 +54,7 @@ class MixedFit(Reported):
         groups = count(len(self.random_effects), "group")
         parts: list[str | pd.DataFrame] = [
             f"Random intercept by {'REML' if self.reml else 'ML'}, {count(self.nobs, 'row')} in {groups}",
-            "The data are simulated." * design.simulated,
-            f"Rows dropped for missing values: {design.incomplete:,}." * (design.incomplete > 0),
+            *design.notes,
             pd.DataFrame({"estimate": self.coef, "SE": self.se, "t": self.coef / self.se}),
             pd.DataFrame({"variance": variances, "SD": np.sqrt(variances)}, ["group", "residual"]),
             f"Intraclass correlation {number(self.icc)}; "
