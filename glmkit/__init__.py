@@ -13,9 +13,9 @@ from glmkit.models.glm import fit_glm, glm
 from glmkit.models.hypotheses import goodness_of_fit, lr_test, score_test, wald_test
 
 # Loaded on first use, so that `import glmkit` does not wait for statsmodels, SymPy or Matplotlib.
-_LAZY_MODULES = {"datasets": "data.datasets", "plots": "teaching.plots"}
+_LAZY_MODULES = {"datasets": "files.datasets", "plots": "teaching.plots"}
 _LAZY = {
-    "read_table": "data.tables",
+    "read_table": "files.tables",
     "censored_exponential": "models.censored",
     "random_intercept": "models.mixed",
     "compare": "teaching.compare",
@@ -23,8 +23,8 @@ _LAZY = {
     "confirm": "teaching.symbolic",
     "Phi": "teaching.symbolic",
     "phi": "teaching.symbolic",
-    "check": "teaching.exercises",
-    "Exercise": "teaching.exercises",
+    "check": "exercises.marking",
+    "Exercise": "exercises.marking",
     "slider": "teaching.slider",
     "source": "teaching.source",
 }

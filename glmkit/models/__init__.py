@@ -1,1 +1,1 @@
-"""Fitted models, and inference from them."""
+"""What users call and get back. Labels are attached here."""

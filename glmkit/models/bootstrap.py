@@ -9,13 +9,13 @@ import pandas as pd
 from tqdm import tqdm
 
 from glmkit.errors import ConvergenceWarning, DataError
+from glmkit.fitting.boundary import boundary_rows
+from glmkit.fitting.separation import extreme_rows, find_separation
+from glmkit.fitting.start import has_boundary
 from glmkit.maths.links import Array
 from glmkit.maths.scoring import MAX_ITER, TOLERANCE, fisher_scoring
-from glmkit.models.boundary import boundary_rows
 from glmkit.models.fit import Fit, check_count
 from glmkit.models.report import Report, Reported, count
-from glmkit.models.separation import extreme_rows, find_separation
-from glmkit.models.start import has_boundary
 from glmkit.models.summary import trouble
 
 BATCH_CELLS = 2**15  # responses scored at a time, which bounds the memory and keeps the work in cache

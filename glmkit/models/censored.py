@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from glmkit.data.columns import as_floats
 from glmkit.errors import ConvergenceWarning, DataError
+from glmkit.formulas.columns import as_floats
 from glmkit.maths import em
 from glmkit.maths.links import Array
 from glmkit.models.report import Report, Reported, count, number

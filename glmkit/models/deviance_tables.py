@@ -5,10 +5,10 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from glmkit.data.coding import Coding
 from glmkit.errors import DataError
-from glmkit.models.basis import choose_basis
-from glmkit.models.estimate import nested_deviance
+from glmkit.fitting.basis import choose_basis
+from glmkit.fitting.maximise import nested_deviance
+from glmkit.formulas.coding import Coding
 from glmkit.models.fit import Fit
 from glmkit.models.hypotheses import require_maximum, verdict
 from glmkit.models.report import Table

@@ -8,14 +8,14 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from glmkit.data.design import Design
 from glmkit.errors import DataError, unknown
+from glmkit.fitting.basis import triangle
+from glmkit.fitting.maximise import Estimate, nested_deviance
+from glmkit.formulas.design import Design
 from glmkit.maths.families import Binomial, Family
 from glmkit.maths.likelihood import Likelihood, inverse_root
 from glmkit.maths.links import Array
 from glmkit.models import intervals, prediction
-from glmkit.models.basis import triangle
-from glmkit.models.estimate import Estimate, nested_deviance
 from glmkit.models.report import Report, Reported
 from glmkit.models.summary import summarise
 

@@ -6,19 +6,19 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from glmkit.data.columns import finite, is_text, plain
-from glmkit.data.design import EMPTY_ROWS, build_design
-from glmkit.data.vocabulary import factor
 from glmkit.errors import DataError, unknown
+from glmkit.fitting.basis import choose_basis
+from glmkit.fitting.maximise import METHODS, estimate
+from glmkit.fitting.start import first_guess, starting_values
+from glmkit.formulas.columns import finite, is_text, plain
+from glmkit.formulas.design import EMPTY_ROWS, build_design
+from glmkit.formulas.vocabulary import factor
 from glmkit.maths.families import Family, QuasiBinomial
 from glmkit.maths.likelihood import Likelihood
 from glmkit.maths.links import Array, Link, Logit
 from glmkit.maths.scoring import MAX_ITER
-from glmkit.models.basis import choose_basis
-from glmkit.models.estimate import METHODS, estimate
 from glmkit.models.fit import Fit, Labels
 from glmkit.models.inputs import Response, check_own_link, read_response, resolve
-from glmkit.models.start import first_guess, starting_values
 from glmkit.models.summary import trouble
 
 

@@ -6,12 +6,12 @@ from typing import Any
 import numpy as np
 from scipy import special
 
-from glmkit.data.columns import finite
 from glmkit.errors import DataError, unknown
+from glmkit.fitting.basis import triangle
+from glmkit.formulas.columns import finite
 from glmkit.maths.families import QuasiBinomial
 from glmkit.maths.likelihood import cross, solve
 from glmkit.maths.links import Array
-from glmkit.models.basis import triangle
 from glmkit.models.fit import Fit
 from glmkit.models.report import Report, Reported, number, probability
 from glmkit.models.summary import warn_if_unreliable

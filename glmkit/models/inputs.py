@@ -5,9 +5,9 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from glmkit.data.columns import finite
-from glmkit.data.vocabulary import levels_of
 from glmkit.errors import DataError, listing, unknown
+from glmkit.formulas.columns import finite
+from glmkit.formulas.vocabulary import levels_of
 from glmkit.maths.families import FAMILIES, Binomial, Family, Gamma, Poisson, QuasiBinomial
 from glmkit.maths.links import LINKS, Array, Link
 

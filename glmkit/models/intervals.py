@@ -10,8 +10,8 @@ import numpy as np
 from scipy import linalg, optimize, special
 
 from glmkit.errors import DataError
+from glmkit.fitting.maximise import lowest_deviance
 from glmkit.maths.links import Array
-from glmkit.models.estimate import lowest_deviance
 from glmkit.models.summary import warn_if_unreliable
 
 if TYPE_CHECKING:

@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from glmkit.data.columns import as_frame, is_text
-from glmkit.data.design import Design, build_design, column_for
 from glmkit.errors import DataError
+from glmkit.fitting.basis import choose_basis
+from glmkit.formulas.columns import as_frame, is_text
+from glmkit.formulas.design import Design, build_design, column_for
 from glmkit.maths.links import Array
 from glmkit.maths.reml import Profile, Sums, estimates, group_sums, maximise
-from glmkit.models.basis import choose_basis
 from glmkit.models.report import Report, Reported, count, number
 
 

@@ -8,11 +8,11 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from glmkit.data.columns import as_floats, as_frame
-from glmkit.data.design import column_for
 from glmkit.errors import DataError, unknown
+from glmkit.fitting.start import eta_limits
+from glmkit.formulas.columns import as_floats, as_frame
+from glmkit.formulas.design import column_for
 from glmkit.maths.links import Array
-from glmkit.models.start import eta_limits
 from glmkit.models.summary import warn_if_unreliable
 
 if TYPE_CHECKING:

@@ -1,1 +1,1 @@
-"""What the notebooks need beyond the models: derivations, pictures, checks and the command line."""
+"""What the chapters call: derivations, plots, sliders, `source` and `compare`."""

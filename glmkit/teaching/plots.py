@@ -12,8 +12,8 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 from scipy import special, stats
 
-from glmkit.data.design import Design
 from glmkit.errors import DataError, unknown
+from glmkit.formulas.design import Design
 from glmkit.maths.families import Poisson
 from glmkit.models.fit import Fit
 from glmkit.teaching.figures import BLUE, GREEN, GREY, ORANGE, PURPLE, RED, SKY, show, stamp, style

@@ -2,7 +2,7 @@ import re
 
 from playwright.sync_api import expect
 
-from glmkit.teaching import handouts
+from glmkit.publishing import handouts
 from tests.browser import driving
 
 

@@ -1,7 +1,7 @@
 import pytest
 from playwright.sync_api import expect
 
-from glmkit.teaching import cli, export, handouts
+from glmkit.publishing import cli, export, handouts
 from tests.browser import driving
 
 

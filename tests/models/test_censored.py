@@ -5,8 +5,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from glmkit.data.datasets import load
 from glmkit.errors import ConvergenceWarning, DataError
+from glmkit.files.datasets import load
 from glmkit.models.censored import censored_exponential
 
 pytestmark = pytest.mark.filterwarnings("error")

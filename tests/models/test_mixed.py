@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from glmkit.data.datasets import load
 from glmkit.errors import DataError
+from glmkit.files.datasets import load
 from glmkit.models.mixed import random_intercept
 
 pytestmark = pytest.mark.filterwarnings("error")

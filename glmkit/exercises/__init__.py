@@ -1,0 +1,1 @@
+"""Marking, and each chapter's answers."""

@@ -1,0 +1,1 @@
+"""Text, Excel and R files, and the workbook's data sets."""

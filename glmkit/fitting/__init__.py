@@ -1,0 +1,1 @@
+"""From arrays to an estimate: the basis, the start, boundaries and separation."""

@@ -1,0 +1,1 @@
+"""From an estimate to numbers: covariances, residuals, intervals, statistics and replicates."""

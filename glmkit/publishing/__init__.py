@@ -1,0 +1,1 @@
+"""The command line, students' copies and the exported pages."""

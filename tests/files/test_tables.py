@@ -1,0 +1,270 @@
+import datetime
+import gzip
+from pathlib import Path
+
+import numpy as np
+import openpyxl
+import pandas as pd
+import pytest
+from pandas.testing import assert_frame_equal
+
+from glmkit.bundled import DATASETS
+from glmkit.errors import DataError
+from glmkit.files.tables import read_table
+
+FIXTURES = Path(__file__).parent / "fixtures"
+CLEAN = "town,dose,n\nKöln,1.5,10\nSan José,,20\nYork,-2.25,3000\n"
+FRAME = pd.DataFrame(
+    {"town": ["Köln", "San José", "York"], "dose": [1.5, np.nan, -2.25], "n": [10, 20, 3000]}
+)
+CELLS = [["town", "dose", "n"], ["Köln", 1.5, 10], ["San José", None, 20], ["York", -2.25, 3000]]
+
+
+@pytest.fixture
+def read(tmp_path):
+    def write_and_read(content, **options):
+        file = tmp_path / "table"
+        file.write_bytes(content.encode() if isinstance(content, str) else content)
+        return read_table(file, **options)
+
+    return write_and_read
+
+
+@pytest.fixture
+def workbook(tmp_path):
+    def write(merge=None, **sheets):
+        book = openpyxl.Workbook()  # its first sheet stays empty
+        for title, rows in sheets.items():
+            sheet = book.create_sheet(title)
+            for row in rows:
+                sheet.append(row)
+            if merge:
+                sheet.merge_cells(merge)
+        book.save(tmp_path / "book.xlsx")
+        return tmp_path / "book.xlsx"
+
+    return write
+
+
+SAME_TABLE = {
+    "clean": CLEAN,
+    "tabs": CLEAN.replace(",", "\t"),
+    "pipes": CLEAN.replace(",", "|"),
+    "semicolons and decimal commas": CLEAN.replace(",", ";").replace(".", ","),
+    "quoted decimal commas": CLEAN.replace("1.5", '"1,5"').replace("-2.25", '"-2,25"'),
+    "declared separator": "sep=:\n" + CLEAN.replace(",", ":"),
+    "aligned with spaces": 'town   dose  n \nKöln    1.5  10\n"San José" NA 20\n York -2.25\t3000\n',
+    "spaces and decimal commas": 'town dose n\nKöln 1,5 10\n"San José" NA 20\nYork -2,25 3000\n',
+    **{
+        name: CLEAN.encode(name)
+        for name in ["utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252"]
+    },
+    "combining accents": CLEAN.replace("ö", "o\u0308"),
+    "gzip": gzip.compress(CLEAN.encode()),
+    "windows line ends": CLEAN.replace("\n", "\r\n"),
+    "old mac line ends": CLEAN.replace("\n", "\r"),
+    "title": "Results of the trial\n" + CLEAN,
+    "title with a comma": "Results for March, April, May, June\n\n" + CLEAN,
+    "title padded by a spreadsheet": "Results,,\n,,\n" + CLEAN + ",,\n",
+    "comments": "# made by hand\n# in May\n" + CLEAN,
+    "blank rows": "\n" + CLEAN.replace("\n", "\n\n"),
+    "rule under the names": CLEAN.replace("n\n", "n\n-,-,---\n", 1),
+    "padding": CLEAN.replace(",", " , ").replace("dose", "dose\xa0").replace("York", '"York"'),
+    "trailing separators": CLEAN.replace("\n", ",\n"),
+    "trailing separators in the rows only": CLEAN.replace("0\n", "0,\n"),
+    "empty first column": "".join(f",{line}\n" for line in CLEAN.splitlines()),
+    "thousands settled by another column": CLEAN.replace("3000", '"3,000"'),
+    "thousands with a space": CLEAN.replace("3000", "3\xa0000"),
+    "typeset minus and wide digits": CLEAN.replace("-", "−").replace("1.5", "１．５"),
+    "write.csv": '"","town","dose","n"\n"1","Köln",1.5,10\n"2","San José",NA,20\n"3","York",-2.25,3000\n',
+    "write.table": '"town" "dose" "n"\n"1" "Köln" 1.5 10\n"2" "San José" NA 20\n"3" "York" -2.25 3000\n',
+    **{
+        f"missing as {mark}": CLEAN.replace(",,", f",{mark},")
+        for mark in ["NA", "n/a", "NaN", ".", "-", "?", "#N/A", "NULL"]
+    },
+}
+
+
+@pytest.mark.parametrize("form", SAME_TABLE)
+def test_the_same_table_however_it_was_saved(read, form):
+    assert_frame_equal(read(SAME_TABLE[form]), FRAME)
+
+
+@pytest.mark.parametrize("file", sorted(DATASETS.glob("*.csv")), ids=lambda file: file.stem)
+def test_clean_files_are_read_as_pandas_reads_them(file):
+    assert_frame_equal(read_table(file), pd.read_csv(file))
+
+
+@pytest.mark.parametrize(
+    ("content", "message", "options", "expected"),
+    [
+        ('x,y\n"1,234",1\n', "'1,234' is 1234 with decimal='.'", {"decimal": "."}, {"x": [1234], "y": [1]}),
+        ("x;y\n1,234;1\n", "1.234 with decimal=','", {"decimal": ","}, {"x": [1.234], "y": [1]}),
+        ("x;y\n1.234;1\n", "column 'x'.*decimal=", {"decimal": ","}, {"x": [1234], "y": [1]}),
+        ("x\n1,5\n2,5\n", "sep=", {"sep": ";"}, {"x": [1.5, 2.5]}),
+        ("x\nAnn Lee\nBo Ray\n", "sep=", {"sep": ","}, {"x": ["Ann Lee", "Bo Ray"]}),
+        ("a,b;c\nd,e;f\n", "',', ';'.*sep=", {"sep": ";"}, {"a,b": ["d,e"], "c": ["f"]}),
+        ("x\nTromsø\n".encode("cp1252"), "Line 2.*ø.*'cp1252'", {"encoding": "cp1252"}, {"x": ["Tromsø"]}),
+        ("x\nŁódź\n".encode("cp1250"), "Łódź.*'cp1250'", {"encoding": "cp1250"}, {"x": ["Łódź"]}),
+        ("x\nОмск\n".encode("cp1251"), "Омск.*'cp1251'", {"encoding": "cp1251"}, {"x": ["Омск"]}),
+        ("x\nJosé\n".encode("mac_roman"), "José.*'mac_roman'", {"encoding": "mac_roman"}, {"x": ["José"]}),
+        ("1,2\n3,4\n", "header_row=0", {"header_row": 0}, {"V1": [1, 3], "V2": [2, 4]}),
+        ("g,2019\na,1\nb,2\n", "header_row=1", {"header_row": 1}, {"g": ["a", "b"], "2019": [1, 2]}),
+        ("My data\nx y\n1 2\n3 4\n", "Lines 1 and 2", {"header_row": 2}, {"x": [1, 3], "y": [2, 4]}),
+        ("Trial,May\n\ng,y\na,1\nb,2\n", "Lines 1 and 3", {"header_row": 3}, {"g": ["a", "b"], "y": [1, 2]}),
+        ('"g"\n"N/A"\nNA\n"low"\n', "'N/A' may be", {"missing": ["NA"]}, {"g": ["N/A", None, "low"]}),
+        ("land\nNO\nNA\n", r"missing=\[\]", {"missing": []}, {"land": ["NO", "NA"]}),
+        ('"g"\n"Asia"\n"NA"\n', "'NA' may be a level", {"missing": []}, {"g": ["Asia", "NA"]}),
+    ],
+)
+def test_an_ambiguous_file_names_the_argument_that_settles_it(read, content, message, options, expected):
+    with pytest.raises(DataError, match=message):
+        read(content)
+    assert_frame_equal(read(content, **options), pd.DataFrame(expected))
+
+
+@pytest.mark.parametrize(
+    ("cells", "expected"),
+    [
+        ("007 012 103", ["007", "012", "103"]),
+        ("9007199254740993 1", ["9007199254740993", "1"]),
+        ("None Mild NA", ["None", "Mild", None]),
+        ("1 2 None", ["1", "2", "None"]),
+        ("+ - Na", ["+", "-", "Na"]),
+        ("1.5 <0.1 2", ["1.5", "<0.1", "2"]),
+        ("<0.1 1.5 2", ["<0.1", "1.5", "2"]),
+        ('1.5 "2,5"', ["1.5", "2,5"]),
+        ("1.234 5.678", [1.234, 5.678]),
+        ("1e-3 .5 -Inf 0", [0.001, 0.5, -np.inf, 0]),
+        ('"1,234.5" 2', [1234.5, 2]),
+        ("TRUE false", [True, False]),
+        ("TRUE NA", pd.array([True, None], "boolean")),
+        ("T F", ["T", "F"]),
+        ("01/02/2024 03/04/2024", ["01/02/2024", "03/04/2024"]),
+    ],
+)
+def test_the_values_of_a_column(read, cells, expected):
+    frame = read("g,x\n" + "".join(f"a,{cell}\n" for cell in cells.split()))
+    pd.testing.assert_series_equal(frame["x"], pd.Series(expected, name="x"))
+
+
+def test_missing_replaces_the_usual_spellings(read):
+    frame = read("x,g\n-999,NA\n2,unknown\n", missing=["-999", "unknown"])
+    assert_frame_equal(frame, pd.DataFrame({"x": [np.nan, 2], "g": ["NA", None]}))
+
+
+@pytest.mark.parametrize(
+    "content", [",x,y\na,1,2\nb,3,4\n", "x y\na 1 2\nb 3 4\n", '"x","y"\n"a",1,2\n"b",3,4\n']
+)
+def test_row_names_become_the_index(read, content):
+    assert_frame_equal(read(content), pd.DataFrame({"x": [1, 3], "y": [2, 4]}, index=["a", "b"]))
+
+
+@pytest.mark.parametrize(
+    ("content", "options", "message"),
+    [
+        (CLEAN + "Oslo,1\n", {}, "Line 5 has 2 cells"),
+        (CLEAN + "Oslo,1,5,10\n", {}, "Line 5 has 4 cells"),
+        ("x,y\n1,2,3\n4,5,6\n", {}, "Line 2 has 3 cells"),
+        ('x,y\n"two\nlines",1\nb,2\nc\n', {}, "Line 5 has 1 cells"),
+        (CLEAN.replace("San", '"San'), {}, "Line 3 has a quotation mark"),
+        (CLEAN.replace("dose", " n"), {}, "'n' more than once"),
+        (CLEAN.replace("dose", ""), {}, "Column 2 has no name"),
+        (CLEAN + "Total,,3030\n", {}, "Line 5 is labelled 'Total'"),
+        (CLEAN.replace("n\n", "n\n,mg,count\n", 1), {}, "line of units"),
+        ("", {}, "empty"),
+        ("x,y\n", {}, "no rows"),
+        (b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1\0\0", {}, "not text, .xlsx"),
+        (b"PK\x03\x04 cut short", {}, "cannot be read"),
+        (gzip.compress(CLEAN.encode())[:-12], {}, "cannot be read"),
+        (CLEAN, {"header_row": 9}, "header_row=9"),
+        (CLEAN, {"sep": ";;"}, "one character"),
+        (CLEAN, {"decimal": ";"}, "decimal mark"),
+        (CLEAN, {"missing": "NA"}, "must be a list"),
+        (CLEAN, {"encoding": "klingon"}, "unknown encoding: klingon"),
+        (CLEAN, {"encoding": "ascii"}, "Line 2 is not ascii"),
+    ],
+)
+def test_a_faulty_file_or_argument_is_named(read, content, options, message):
+    with pytest.raises(DataError, match=message):
+        read(content, **options)
+
+
+def test_what_is_not_a_file(tmp_path):
+    for path, message in [
+        (tmp_path / "a.csv", "no file"),
+        (tmp_path, "cannot be read"),
+        (FRAME, "DataFrame"),
+    ]:
+        with pytest.raises(DataError, match=message):
+            read_table(path)
+
+
+def test_a_sheet_with_a_title_and_a_margin(workbook):
+    rows = [[None, "Results"], [], *([None, *row] for row in CELLS)]
+    assert_frame_equal(read_table(workbook(merge="B1:D1", trial=rows)), FRAME)
+
+
+def test_the_cells_of_a_sheet_keep_their_types(workbook):
+    day = datetime.datetime(2024, 3, 1)
+    rows = [["g", "x", "id", "day", "typed"], ["a", 1.234, "007", day, "2,5"], [None, 5.678, "012", day, 3]]
+    assert read_table(workbook(merge="A2:A3", trial=rows)).to_dict("list") == {
+        "g": ["a", "a"],
+        "x": [1.234, 5.678],
+        "id": ["007", "012"],
+        "day": [day, day],
+        "typed": [2.5, 3],
+    }
+
+
+def test_several_sheets(workbook):
+    file = workbook(notes=[["Read me"]], trial=CELLS)
+    with pytest.raises(DataError, match="'notes', 'trial'. Choose with table="):
+        read_table(file)
+    with pytest.raises(DataError, match="Did you mean 'trial'"):
+        read_table(file, table="trail")
+    assert_frame_equal(read_table(file, table="trial"), FRAME)
+
+
+def test_a_formula_that_was_never_calculated_is_not_a_missing_value(workbook):
+    with pytest.raises(DataError, match="formula in B2"):
+        read_table(workbook(trial=[["x", "y"], [1, "=A2*2"]]))
+
+
+@pytest.mark.parametrize(
+    ("file", "table"), [("trial.rds", None), ("tibble.rds", None), ("two.RData", "trial")]
+)
+def test_a_data_frame_saved_by_r(file, table):
+    frame = read_table(FIXTURES / file, table=table)
+    assert frame.pop("seen").tolist() == [pd.Timestamp("2024-03-01"), pd.NaT, pd.Timestamp("2024-12-25")]
+    expected = {
+        "dose": [1.5, np.nan, 3],
+        "n": [10, 20, 30],
+        "y": [1, np.nan, 3],
+        "town": ["Tromsø", None, "NA"],
+        "arm": pd.Categorical(["low", "high", None], ["low", "high"]),
+        "ok": [True, False, True],
+    }
+    assert_frame_equal(frame, pd.DataFrame(expected))
+
+
+def test_a_time_series_and_a_scaled_column_keep_their_values():
+    assert read_table(FIXTURES / "series.rds").to_dict("list") == {"x": [1.5, 2], "z": [-1, 1]}
+
+
+def test_the_only_data_frame_in_an_r_workspace():
+    assert_frame_equal(read_table(FIXTURES / "one.RData"), pd.DataFrame({"x": [1.5, 2]}, index=["a", "b"]))
+
+
+@pytest.mark.parametrize(
+    ("file", "message"),
+    [
+        ("two.RData", "'trial', 'named'.*table="),
+        ("vector.rds", "no data frame"),
+        ("matrix.rds", "'m' is a matrix"),
+        ("repeated.rds", "repeated among"),
+    ],
+)
+def test_an_r_file_without_one_clear_table(file, message):
+    with pytest.raises(DataError, match=message):
+        read_table(FIXTURES / file)
