@@ -20,6 +20,7 @@ lint: .venv/has-lab .venv/has-test
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/lint-imports
 
 # The empty data folder keeps fetched originals out of the stored outputs.
 refresh: .venv/has-lab
