@@ -1,7 +1,11 @@
 """The errors and warnings that glmkit raises, and the wording they share."""
 
+import inspect
+import warnings
 from collections.abc import Iterable
 from difflib import get_close_matches
+
+BENEATH_THE_USER = ("glmkit", "functools", "numpy")  # the last two lend their decorators
 
 
 class DataError(ValueError):
@@ -14,6 +18,14 @@ class ConvergenceWarning(UserWarning):
 
 class SeparationWarning(UserWarning):
     """Some maximum likelihood estimates are infinite."""
+
+
+def warn(warning: Warning) -> None:
+    """Point the warning at the user's own line, however deep it arose."""
+    frame, level = inspect.currentframe(), 1
+    while frame and frame.f_globals.get("__name__", "glmkit").partition(".")[0] in BENEATH_THE_USER:
+        frame, level = frame.f_back, level + 1
+    warnings.warn(warning, stacklevel=level)
 
 
 def listing(names: Iterable[object], most: int = 12) -> str:

@@ -38,3 +38,7 @@ def approach_boundary(model: Likelihood, beta: Array) -> Ascent:
         beta = ascent.beta
         history.append((beta, model.evaluate(beta)[0]))
     return ascent._replace(history=history)
+
+
+def may_be_jammed(model: Likelihood, ascent: Ascent) -> bool:
+    return bool((boundary_rows(model, ascent.beta) if ascent.converged else edge_rows(model)).any())

@@ -13,10 +13,12 @@ from scipy import linalg, optimize
 from glmkit.fitting.basis import in_null_space, triangle, well_conditioned
 from glmkit.maths.likelihood import Likelihood, cross
 from glmkit.maths.links import Array
+from glmkit.maths.scoring import TOLERANCE
 
 EXTREME = 1e-12  # relative to the model's size, a squared residual so small that its row may be separated
 FEASIBLE: Any = {"primal_feasibility_tolerance": 1e-10}
 POSITIVE = 1e-6  # safely above the linear programme's own tolerance
+SUPREMUM = 1e-12  # the tolerance when the maximum is at infinity: ℓ has settled, and F is not yet singular
 
 
 @dataclass(frozen=True)
@@ -37,6 +39,13 @@ class Separation:
         return bool(objective @ _furthest(objective, self.gains) > POSITIVE)
 
 
+def supremum_tolerance(model: Likelihood) -> float:
+    """With φ fixed, deviances have a scale of their own, and must settle however large the counts are."""
+    if model.family.fixed_dispersion:
+        return max(SUPREMUM * min(1, 1e4 / model.size), 100 * TOLERANCE)
+    return SUPREMUM
+
+
 def extreme_rows(model: Likelihood, beta: Array) -> Array:
     mu = model.link.h(model.eta(beta))
     return model.w * (model.y - mu) ** 2 <= EXTREME * model.size * model.family.variance(mu)
@@ -44,9 +53,8 @@ def extreme_rows(model: Likelihood, beta: Array) -> Array:
 
 def find_separation(model: Likelihood, beta: Array, converged: bool) -> Separation | None:
     """Decide by linear programming, unless the fit at beta already rules separation out."""
-    if (
-        converged
-    ):  # then every separated row is extreme, and ordinary rows of full rank leave no direction free
+    if converged:
+        # Every separated row is then extreme, and ordinary rows of full rank leave no direction free.
         ordinary = ~extreme_rows(model, beta)
         if ordinary.all() or well_conditioned(cross(model.X, ordinary.astype(float))):
             return None

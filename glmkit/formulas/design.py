@@ -1,7 +1,5 @@
 """From a formula and a table to the arrays of a model: which rows count, and their X, y and offset."""
 
-import inspect
-from collections import ChainMap
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -10,13 +8,45 @@ import numpy as np
 import pandas as pd
 
 from glmkit.errors import DataError, listing, unknown
-from glmkit.formulas.coding import Coding
-from glmkit.formulas.columns import as_frame, complete_rows, finite, is_text, pick, plain
-from glmkit.formulas.expression import Expression
+from glmkit.formulas.borrowing import Borrowed, callers_scope
+from glmkit.formulas.coding import Coding, one_number_each, take
+from glmkit.formulas.columns import as_column, as_floats, finite, is_text, missing
+from glmkit.formulas.expression import Expression, Value
+from glmkit.formulas.factors import as_factor
 from glmkit.formulas.formula import parse, split
-from glmkit.formulas.vocabulary import factor
+from glmkit.formulas.frames import Columns, as_frame, one_per_row, pick
 
 EMPTY_ROWS = "Rows dropped for a weight of zero or no trials: {:,}."
+
+
+class PerRow:
+    """The argument `weights` or `offset`: a column's name, an expression, one number or an array."""
+
+    def __init__(self, role: str, given: Any, frame: pd.DataFrame, scope: Mapping[str, Any]) -> None:
+        self.role, self.given = role, given
+        self.columns = [given] if isinstance(given, str) else []
+        self.expression = None
+        if isinstance(given, str) and given not in frame:
+            try:
+                self.expression = Expression(given, frame, scope)
+            except DataError as error:
+                raise DataError(f"Cannot read the {role}. {error}") from error
+            self.columns = list(self.expression.columns)
+
+    @property
+    def suits_any_rows(self) -> bool:
+        return np.ndim(self.given) == 0
+
+    def __call__(self, table: Columns) -> Value:
+        if self.expression:
+            return self.expression(table)
+        if self.columns:
+            column = table[self.given]
+        elif self.suits_any_rows:
+            column = pd.Series(np.full(len(table.index), finite(self.role, self.given)))
+        else:
+            column = as_column(one_per_row(self.role, self.given, table.index), self.role)
+        return Value(column, missing(column))
 
 
 @dataclass(frozen=True)
@@ -25,9 +55,12 @@ class Design:
     coding: Coding
     X: np.ndarray
     y: Any  # floats, two columns of floats from cbind, or a categorical Series
-    offset: np.ndarray
-    extra: dict[str, pd.Series]
+    offset: np.ndarray  # the formula's and the argument's together
+    given: dict[str, np.ndarray]  # the values of the arguments `weights` and `offset`
+    arguments: dict[str, PerRow]
+    groups: pd.Series | None
     columns: dict[str, pd.Series]  # those that the terms use
+    borrowed: dict[str, Any]
     index: pd.Index  # the labels of the rows that were kept
     incomplete: int  # rows dropped for a missing value
     empty: int  # rows dropped for a weight of zero, or no trials
@@ -52,80 +85,96 @@ class Design:
         ]
         return [note for note in notes if note]
 
+    def for_new_rows(self, data: Any, offset: Any) -> tuple[np.ndarray, np.ndarray, pd.Index]:
+        """Their X, offset and labels. An `offset` given here replaces the fit's argument of that name."""
+        table = Columns(as_frame(data))
+        X, total = self.coding.apply(table)
+        argument = self.arguments.get("offset")
+        if offset is not None:
+            argument = PerRow("offset", offset, table.frame, callers_scope())
+        elif argument and not argument.suits_any_rows:
+            raise DataError("The model was fitted with an array as its offset, so predict needs offset= too.")
+        if argument and len(X):
+            total = total + as_floats("offset", argument(table).values.astype(float)).reshape(len(X))
+        return X, total, table.index
 
-def build_design(formula: str, data: Any, extra: Mapping[str, Any] | None = None) -> Design:
-    """Code the complete rows. `extra` holds weights, an offset or groups, each a column name or an array."""
-    left, right = split(formula)
-    frame, scope = as_frame(data), _callers_scope()
-    available = dict.fromkeys(frame.columns).keys()
-    given = {role: source for role, source in (extra or {}).items() if source is not None}
-    aligned = {role: column_for(role, source, frame) for role, source in given.items()}
-    response = Expression(left, available, scope)
-    taken = {*response.columns, *(source for source in given.values() if isinstance(source, str))}
-    others = tuple(name for name in available if name not in taken) if "." in right else ()
-    coding = Coding(parse(formula, others), available, scope)
-    picked = pick(frame, [*response.columns, *coding.columns])
 
-    complete = complete_rows([*picked.values(), *aligned.values()], len(frame))
-    if not complete.any():
-        gaps = [name for name, column in (picked | aligned).items() if column.isna().any()]
-        raise DataError(
-            f"There are no rows without a missing value in {listing(gaps)}."
-            if gaps
-            else "The data have no rows."
-        )
-    rows = complete.copy()
-    if "weights" in aligned:
-        rows[rows] = finite("weights", plain(aligned["weights"], rows), frame.index[rows]) != 0
-    y = _response(response, picked, rows, frame.index)
-    if y.ndim == 2:
-        rows[rows] = has_trials = y.any(axis=1)
-        y = y[has_trials]
-    if not rows.any():
-        raise DataError("There are no rows left: every one has a weight of zero, or no trials.")
+def build_design(
+    formula: str, data: Any, scope: Mapping[str, Any], group: Any = None, **given: Any
+) -> Design:
+    """Compute every term on the whole table, and then code the complete rows. `given` is weights and offset."""
+    (left, right), frame = split(formula), as_frame(data)
+    if not len(frame):
+        raise DataError("The data have no rows.")
+    response = Expression(left, frame, scope)
+    arguments = {role: PerRow(role, x, frame, scope) for role, x in given.items() if x is not None}
+    groups = None if group is None else _groups(group, frame)
+    taken = {*response.columns, *(name for argument in arguments.values() for name in argument.columns)}
+    taken |= {group} if isinstance(group, str) else set()
+    others = tuple(name for name in dict.fromkeys(frame.columns) if name not in taken) if "." in right else ()
+    coding = Coding(parse(formula, others), frame, scope)
 
-    index = frame.index[rows]
-    columns = {name: plain(picked[name], rows) for name in coding.columns}
-    X = coding.learn(columns, index)
-    kept = {role: plain(column, rows) for role, column in aligned.items()}
-    dropped = int((~complete).sum()), int(complete.sum() - rows.sum())
-    simulated = bool(frame.attrs.get("simulated"))
+    table = Columns(frame)
+    y, values = response(table), coding.evaluate(table)
+    per_row = {role: argument(table) for role, argument in arguments.items()}
+    gaps = [(name, value.gaps) for name, value in ((left, y), *values.items(), *per_row.items())]
+    complete = _complete_rows(gaps if groups is None else [*gaps, ("group", missing(groups))])
+    rows = _informative_rows(complete, left, y, per_row.get("weights"), frame.index)
+
+    index = frame.index if rows.all() else frame.index[rows]
+    numbers = {role: one_number_each(role, take(value, rows), index) for role, value in per_row.items()}
+    expressions = [response, *coding.variables, *coding.offsets, *(a.expression for a in arguments.values())]
     return Design(
-        formula, coding, X, y, coding.offset(columns, index), kept, columns, index, *dropped, simulated
+        formula=formula,
+        coding=coding,
+        y=_response(left, take(y, rows), index),
+        X=coding.learn(values, rows, index),
+        offset=coding.offset(values, rows, index) + numbers.get("offset", 0),
+        given=numbers,
+        arguments=arguments,
+        groups=None if groups is None else groups[rows],
+        columns={name: take(Value(table[name], rows), rows) for name in coding.columns},
+        borrowed=Borrowed(item for e in expressions if e for item in e.borrowed.items()),
+        index=index,
+        incomplete=int((~complete).sum()),
+        empty=int(complete.sum() - rows.sum()),
+        simulated=bool(frame.attrs.get("simulated")),
     )
 
 
-def column_for(role: str, source: Any, frame: pd.DataFrame) -> pd.Series:
-    """A column of the frame, or an array with a value for each of its rows."""
-    if isinstance(source, str):
-        if source not in frame:
-            raise unknown(f"column for the {role} called", source, frame.columns)
-        return pick(frame, [source])[source]
-    if np.shape(source) != (len(frame),):
-        raise DataError(
-            f"The {role} must have one value for each of the {len(frame)} rows, not shape {np.shape(source)}."
-        )
-    reordered = isinstance(source, pd.Series) and not source.index.equals(frame.index)
-    if reordered and source.index.isin(frame.index).all():
-        raise DataError(
-            f"The Series given as {role} has the data's row labels in another order. "
-            "Make it a column of the data, or pass .to_numpy() to match by position."
-        )
-    return pd.Series(source)
+def _groups(group: Any, frame: pd.DataFrame) -> pd.Series:
+    if not isinstance(group, str):
+        return one_per_row("group", group, frame.index)
+    if group not in frame:
+        raise unknown("column for the group called", group, frame.columns)
+    return pick(frame, group)
 
 
-def _response(response: Expression, picked: dict[str, pd.Series], rows: np.ndarray, index: pd.Index) -> Any:
+def _complete_rows(gaps: list[tuple[str, np.ndarray]]) -> np.ndarray:
+    complete: Any = ~np.any([rows for _, rows in gaps], axis=0)
+    if not complete.any():
+        names = [name for name, rows in gaps if rows.any()]
+        raise DataError(f"There are no rows without a missing value in {listing(names)}.")
+    return np.asarray(complete)
+
+
+def _informative_rows(
+    complete: np.ndarray, name: str, y: Value, weights: Value | None, index: pd.Index
+) -> np.ndarray:
+    rows = complete.copy()
+    if weights:
+        rows[rows] = one_number_each("weights", take(weights, rows), index[rows]) != 0
+    if y.values.ndim == 2 and y.values.shape[1] > 1:
+        rows[rows] = finite(name, take(y, rows), index[rows]).any(axis=1)
     if not rows.any():
-        return np.empty(0)
-    y = response({name: plain(picked[name], rows) for name in response.columns}, index[rows])
-    if y.ndim == 1 and is_text(y):
-        return y if getattr(y, "attrs", {}).get("declared") else factor(y)
-    return finite(response.text, y, index[rows])
+        raise DataError("There are no rows left: every one has a weight of zero, or no trials.")
+    return rows
 
 
-def _callers_scope() -> Mapping[str, Any]:
-    """The variables of the nearest caller outside glmkit, for formulas such as y ~ I(t - t0)."""
-    frame = inspect.currentframe()
-    while frame and frame.f_globals.get("__name__", "").startswith("glmkit."):
-        frame = frame.f_back
-    return ChainMap(frame.f_locals, frame.f_globals) if frame else {}
+def _response(name: str, y: Any, index: pd.Index) -> Any:
+    if y.ndim == 2 or not is_text(y):
+        y = finite(name, y, index)
+        return y[:, 0] if y.shape[1:] == (1,) else y
+    if (gaps := missing(y)).any():
+        raise DataError(f"{name!r} gives no level for row {index[gaps.argmax()]}.")
+    return as_factor(y)

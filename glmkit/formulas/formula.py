@@ -35,6 +35,7 @@ def split(formula: str) -> tuple[str, str]:
     """The two sides of the first ~ that is not in quotes."""
     if not isinstance(formula, str):
         raise DataError(f"The formula must be a string such as 'y ~ x', not a {type(formula).__name__}.")
+    refuse_dollar(formula)
     for token in TOKEN.finditer(formula):
         left, right = formula[: token.start()].strip(), formula[token.end() :].strip()
         if token[0] == "~" and left and right:
@@ -42,11 +43,18 @@ def split(formula: str) -> tuple[str, str]:
     raise DataError(f"The formula {formula!r} must have a response, a ~ and some terms, as in 'y ~ x'.")
 
 
+def refuse_dollar(text: str) -> None:
+    if "$" in text and "$" in TOKEN.findall(text):
+        raise DataError(
+            f"{text!r} has a $. Name the columns alone, as in 'y ~ x', and pass the table as the data."
+        )
+
+
 @lru_cache(maxsize=256)
 def parse(formula: str, others: tuple[str, ...]) -> Parsed:
     """Parse a formula in which a dot stands for the columns `others`."""
     response, right = split(formula)
-    if "." in _pieces(right) and any("`" in name for name in others):
+    if "." in pieces(right) and any("`" in name for name in others):
         raise DataError("A column's name has a backtick in it, which a formula cannot quote. Rename it.")
     spelling: dict[str, str] = {}
     placeholders: dict[tuple[str, ...], str] = {}
@@ -61,7 +69,7 @@ def parse(formula: str, others: tuple[str, ...]) -> Parsed:
         return key
 
     skeleton = ""
-    for piece in _pieces(right):
+    for piece in pieces(right):
         if piece == ".":
             piece = "(" + (" + ".join(placeholder(f"`{name}`") for name in others) or "1") + ")"
         elif re.match(rf"{NAME}|[`{{]", piece):
@@ -84,9 +92,9 @@ def parse(formula: str, others: tuple[str, ...]) -> Parsed:
     )
 
 
-def _pieces(text: str) -> list[str]:
+def pieces(text: str) -> list[str]:
     """The tokens of `text`, with each call such as log(x + 1) kept whole."""
-    pieces, start, depth = [], 0, 0
+    found, start, depth = [], 0, 0
     for token in TOKEN.finditer(text):
         called = re.fullmatch(NAME, token[0]) and text[token.end() :].lstrip().startswith("(")
         if depth == 0 and not (token[0] == "(" and re.fullmatch(NAME, text[start : token.start()].strip())):
@@ -96,11 +104,11 @@ def _pieces(text: str) -> list[str]:
         elif depth and token[0] in ")}":
             depth -= 1
         if depth == 0 and not called:
-            pieces.append(text[start : token.end()])
+            found.append(text[start : token.end()])
             start = token.end()
-    if depth or pieces.count("(") != pieces.count(")"):
+    if depth or found.count("(") != found.count(")"):
         raise DataError(f"The brackets in {text!r} do not match.")
-    return pieces
+    return found
 
 
 def _refuse_arithmetic(skeleton: str, text: str) -> None:

@@ -1,124 +1,127 @@
-"""The functions that a formula can call: R's common ones, and formulaic's transforms."""
+"""The functions that a formula can call. Each does what R does with its arguments, or refuses them."""
 
-from collections.abc import Sequence
+from collections.abc import Callable
+from functools import reduce
+from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from formulaic.transforms import TRANSFORMS
 from scipy import special
 
-from glmkit.errors import DataError, listing, unknown
-from glmkit.formulas.columns import is_text
-
-CONTRASTS = TRANSFORMS["contr"]
-
-
-def factor(x: Any, contrasts: Any = None, *, levels: Sequence[Any] | None = None) -> pd.Series:
-    """Treat x as categories. The first level is the baseline, unless `contrasts` says otherwise."""
-    if isinstance(contrasts, list) and levels is None:  # R's factor(x, levels)
-        contrasts, levels = None, contrasts
-    values = pd.Series(x).map(label, na_action="ignore") if _is_float(x) else pd.Series(x)
-    result = values.astype("category")
-    if _is_float(x):
-        result = result.cat.reorder_categories(sorted(result.cat.categories, key=float))
-    result = result.cat.rename_categories(label)
-    if levels is not None:
-        wanted = [label(level) for level in levels]
-        if left_out := set(result.dropna()) - set(wanted):
-            raise DataError(
-                f"The levels given leave out {listing(sorted(map(str, left_out)))}, which the data have."
-            )
-        result = result.cat.set_categories(wanted)
-    if getattr(contrasts, "base", None) is not None and isinstance(contrasts.base, int | float):
-        contrasts.base = label(contrasts.base)
-    result.attrs = {"contrasts": contrasts, "declared": True}
-    return result
+from glmkit.errors import DataError
+from glmkit.formulas import bases, factors
+from glmkit.formulas.arguments import flag, whole
+from glmkit.formulas.columns import as_column, kind, labels, missing, values_of
+from glmkit.formulas.contrasts import Contrast, treatment
+from glmkit.formulas.operators import TIMES, logical_result, number, result, truth
 
 
-def relevel(x: Any, ref: Any) -> pd.Series:
-    """The factor x with `ref` as its baseline."""
-    result = factor(x)
-    result.attrs["baseline"] = label(ref)
-    return result
+def _elementwise(function: Callable[..., Any]) -> Callable[..., Any]:
+    """NumPy would take a second argument for the place to write its answer."""
+    return lambda x: result(function(number(x)))
 
 
-def levels_of(values: pd.Series) -> list[str]:
-    """The levels that occur, with the baseline first."""
-    levels = list(values.cat.remove_unused_categories().cat.categories)
-    baseline = values.attrs.get("baseline", levels[0])
-    if baseline not in levels:
-        raise unknown("level", baseline, levels)
-    return [baseline, *(level for level in levels if level != baseline)]
+def _summary(method: str) -> Callable[..., Any]:
+    return lambda x, *, na_rm=True: _summarise(method, [x], na_rm)
 
 
-def label(level: Any) -> str:
-    """A level as text, the same for 2 and 2.0."""
-    return str(int(level)) if isinstance(level, float) and level.is_integer() else str(level)
+def _pooled_summary(method: str) -> Callable[..., Any]:
+    return lambda x, *more, na_rm=True: _summarise(method, [x, *more], na_rm)
 
 
-def cbind(*columns: Any) -> np.ndarray:
-    return np.column_stack(np.broadcast_arrays(*columns))
+def _summarise(method: str, parts: list[Any], na_rm: bool) -> Any:
+    """Missing values are left out by default, where R would lose every row."""
+    pool = pd.concat([values_of(as_column(np.ravel(x) if np.ndim(x) > 1 else x)) for x in parts])
+    if not flag("na.rm", na_rm) and pool.isna().any():
+        raise DataError("a value is missing, so with na.rm=FALSE every row would be.")
+    if kind(pool) not in TIMES:
+        pool = pd.Series(np.concatenate([np.ravel(number(x)) for x in parts]))
+    return getattr(pool, method)()
 
 
-def as_numeric(x: Any) -> np.ndarray:
-    """As in R, a factor gives the positions of its levels, from 1."""
-    return np.asarray(x.cat.codes + 1.0 if hasattr(x, "cat") else x, dtype=float)
+def _parallel(strict: np.ufunc, lenient: np.ufunc) -> Callable[..., Any]:
+    return lambda x, *more, na_rm=False: result(
+        reduce(lenient if flag("na.rm", na_rm) else strict, map(number, (x, *more)))
+    )
 
 
-def like(value: Any, other: Any) -> Any:
-    """Levels are text, so a number that is compared with one must become text too."""
-    if not (isinstance(other, pd.Series) and is_text(other)):
-        return value
-    if isinstance(value, list | tuple):
-        return [like(item, other) for item in value]
-    return label(value) if isinstance(value, int | float) else value
+def _log(x: Any, base: Any = np.e) -> Any:
+    exact = {10: np.log10, 2: np.log2}.get(base) if np.isscalar(base) else None  # so that log(1000, 10) is 3
+    return result(exact(number(x)) if exact else np.log(number(x)) / np.log(number(base)))
 
 
-def _is_float(x: Any) -> bool:
-    return getattr(x, "dtype", np.dtype(object)).kind == "f"
+def _round(x: Any, digits: int = 0, *, decimals: int | None = None) -> Any:
+    """R takes the nearer of the two candidates as the machine holds them, so that round(0.15, 1) is 0.1."""
+    x, unit = number(x), 10.0 ** whole("digits", digits if decimals is None else decimals, -300)
+    below, above = np.floor(x * unit), np.ceil(x * unit)
+    down, up = x - below / unit, above / unit - x
+    return result(np.where((down < up) | ((down == up) & (below % 2 == 0)), below, above) / unit + 0.0)
 
 
-def _poly(x: Any, degree: float = 1, raw: bool = False, _state: Any = None) -> Any:
-    if not (raw or _state) and degree >= len(np.unique(x)):
-        raise DataError(f"A polynomial of degree {degree} needs more than {degree} distinct values.")
-    return TRANSFORMS["poly"](np.asarray(x), degree=degree, raw=raw, _state=_state)
+def ifelse(test: Any, yes: Any, no: Any) -> Any:
+    test = truth(test)
+    kinds = {kind(values_of(as_column(x))) if np.ndim(x) < 2 else "number" for x in (yes, no)}
+    if "text" in kinds:
+        yes, no = (labels(as_column(x)).to_numpy(object) for x in (yes, no))
+        return pd.Series(np.where(np.isnan(test), np.nan, np.where(test == 1, yes, no)), dtype=object)
+    chosen = np.where(np.isnan(test), np.nan, np.where(test == 1, number(yes), number(no)))
+    return logical_result(chosen) if kinds == {"logical"} else result(chosen)
 
 
-def _natural_spline(x: Any, df: int, _state: Any = None) -> Any:
-    return TRANSFORMS["cr"](x, df=df, constraints="center", _state=_state)  # or it would span the intercept
+def _cbind(*columns: Any, **named: Any) -> np.ndarray:
+    """Names for the columns are allowed, and ignored."""
+    if "deparse_level" in named:
+        raise DataError("cbind does not take deparse.level.")
+    parts = [np.atleast_1d(number(column)) for column in (*columns, *named.values())]
+    n = max(map(len, parts))
+    return np.column_stack([np.broadcast_to(part, (n, *part.shape[1:])) for part in parts])
 
 
-for _transform in (_poly, _natural_spline):
-    _transform.__is_stateful_transform__ = True  # type: ignore[union-attr]
+def _combine(*values: Any) -> list[Any]:
+    return [item for value in values for item in (value if np.ndim(value) else [value])]
 
-VOCABULARY: dict[str, Any] = {
-    **{name: TRANSFORMS[name] for name in ("bs", "center", "scale", "contr")},
-    **{
-        name: getattr(np, name) for name in ("exp", "expm1", "log1p", "log2", "log10", "sqrt", "abs", "floor")
-    },
-    **{
-        name: getattr(np, name)
-        for name in ("sin", "cos", "tan", "pi", "round", "mean", "median", "min", "max")
-    },
-    **dict.fromkeys(("factor", "as.factor", "C"), factor),
+
+ELEMENTWISE = ("exp", "expm1", "log1p", "log2", "log10", "sqrt", "abs", "floor", "sin", "cos", "tan")
+CONTRASTS = ("treatment", "SAS", "sum", "helmert", "poly", "diff", "custom")
+
+FUNCTIONS: dict[str, Any] = {
     **dict.fromkeys(("I", "offset"), lambda x: x),
-    "Sum": CONTRASTS.sum,
-    "Treatment": TRANSFORMS["Treatment"],
+    "factor": factors.factor,
+    "log": _log,
+    "poly": bases.poly,
+    "ns": bases.ns,
+    "bs": bases.bs,
+    "cut": factors.cut,
+    "relevel": factors.relevel,
+    "scale": bases.scale,
+    "ifelse": ifelse,
+    **{name: _elementwise(getattr(np, name)) for name in ELEMENTWISE},
+    **dict.fromkeys(("as.factor", "C"), factors.as_factor),
+    **{name: _pooled_summary(name) for name in ("min", "max", "sum")},
+    "Sum": Contrast("sum"),
+    "Treatment": treatment,
+    "as.numeric": factors.as_numeric,
+    "c": _combine,
+    "cbind": _cbind,
+    "center": bases.center,
+    "cr": bases.cr,
+    "is.na": lambda x: result(missing(x)),
+    "mean": _summary("mean"),
+    "median": _summary("median"),
+    "pmax": _parallel(np.maximum, np.fmax),
+    "pmin": _parallel(np.minimum, np.fmin),
+    "qlogis": _elementwise(special.logit),
+    "round": _round,
+    "sd": _summary("std"),
+}
+CONSTANTS: dict[str, Any] = {
     **dict.fromkeys(("TRUE", "T"), True),
     **dict.fromkeys(("FALSE", "F"), False),
-    "as.numeric": as_numeric,
-    "c": lambda *values: list(values),
-    "cbind": cbind,
-    "cr": _natural_spline,
-    "ifelse": np.where,
-    "log": lambda x, base=np.e: np.log(x) / np.log(base),
+    "Inf": np.inf,
+    "pi": np.pi,
     "np": np,
-    "pmax": np.maximum,
-    "pmin": np.minimum,
-    "poly": _poly,
-    "qlogis": special.logit,
-    "relevel": relevel,
-    "sd": lambda x: np.std(x, ddof=1),
-    "sum": np.sum,
+    "contr": SimpleNamespace(**{name: Contrast(name) for name in CONTRASTS}),
 }
+VOCABULARY = FUNCTIONS | CONSTANTS
+YIELDING = ("cut", "ns")  # pandas and patsy users have functions of these names, which take precedence

@@ -64,14 +64,11 @@ def cross(X: Array, W: Array) -> Array:
 
 
 def solve(F: Array, s: Array) -> Array:
-    """F⁻¹s for one positive definite system or a stack of them, with NaN where F is singular."""
-    if s.ndim == 1 and s.size:  # LAPACK directly, since NumPy's wrapper costs more than a small solve
-        _, solution, failed = lapack.dposv(F, s)
-        return solution * np.nan if failed else solution
-    try:
-        return np.linalg.solve(F, s[..., None])[..., 0]
-    except np.linalg.LinAlgError:
-        return np.array(list(map(solve, F, s)))
+    """F⁻¹s, or NaN if F is not positive definite."""
+    if not s.size:
+        return s
+    _, solution, failed = lapack.dposv(F, s)  # directly, since NumPy's wrapper costs more than a small solve
+    return solution * np.nan if failed else solution
 
 
 def inverse_root(F: Array) -> Array | None:

@@ -17,30 +17,27 @@ class Ascent(NamedTuple):
 
     beta: Array
     F: Array
-    converged: Array
+    converged: bool
     history: list[tuple[Array, Array]]
 
 
 def fisher_scoring(model: Likelihood, beta: Array, max_iter: int, tol: float) -> Ascent:
-    """Climb the likelihood from beta: one vector, or a stack with a row for each data set."""
+    """Climb the likelihood from β."""
     loglik, s, F = model.evaluate(beta)
     history = [(beta, loglik)]
     while True:
-        step = solve(F, s)  # F⁻¹s
-        length = np.vecdot(s, step)  # sᵀF⁻¹s: the step, in standard errors, squared
-        converged = abs(length) <= tol * model.size
-        moving = ~converged & (length > 0) & (length < np.inf)
-        if not moving.any() or len(history) > max_iter:
-            return Ascent(beta, F, converged, history)
-        step[~moving] = 0
+        step = solve(F, s)  # F⁻¹s, or NaN if F is singular
+        length = s @ step  # sᵀF⁻¹s: the step, in standard errors, squared
+        if abs(length) <= tol * model.size:
+            return Ascent(beta, F, converged=True, history=history)
+        if len(history) > max_iter or not 0 < length < np.inf:
+            return Ascent(beta, F, converged=False, history=history)
+
         lowest = loglik - ROUNDING * (abs(loglik) + model.size)
-        while True:  # halve a step that lowers ℓ, makes μ invalid or overshoots by far
+        loglik, s, F = model.evaluate(beta + step)
+        # Halve a step that lowers ℓ, makes μ invalid, or lands far beyond the peak.
+        while not (loglik >= lowest and s @ step >= -length / 2):
+            step, length = step / 2, length / 2
             loglik, s, F = model.evaluate(beta + step)
-            slope = np.vecdot(s, step)
-            too_long = moving & ~((loglik >= lowest) & (slope >= -length / 2))
-            if not too_long.any():
-                break
-            step[too_long] /= 2
-            length = np.where(too_long, length / 2, length)
         beta = beta + step
         history.append((beta, loglik))

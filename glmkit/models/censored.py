@@ -9,6 +9,7 @@ import pandas as pd
 
 from glmkit.errors import ConvergenceWarning, DataError
 from glmkit.formulas.columns import as_floats
+from glmkit.formulas.frames import one_per_row
 from glmkit.maths import em
 from glmkit.maths.links import Array
 from glmkit.models.report import Report, Reported, count, number
@@ -41,9 +42,8 @@ class CensoredFit(Reported):
 
 def censored_exponential(time: Any, event: Any, *, max_iter: int = 100_000) -> CensoredFit:
     """Estimate the mean lifetime by EM. `event` is 1 where the event was seen, and 0 where it was not."""
-    labelled = isinstance(time, pd.Series) and isinstance(event, pd.Series) and len(time) == len(event)
-    if labelled and not time.index.equals(event.index) and time.index.isin(event.index).all():
-        raise DataError("time and event have their rows in different orders. Take both from one table.")
+    if isinstance(time, pd.Series) and isinstance(event, pd.Series) and len(time) == len(event):
+        event = one_per_row("event", event, time.index)
     time, event = _column("time", time), _column("event", event)
     if len(time) != len(event):
         raise DataError(f"time and event must have the same length, not {len(time)} and {len(event)}.")

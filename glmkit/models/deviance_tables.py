@@ -1,74 +1,90 @@
-"""Analysis of deviance: terms added in turn, or dropped one at a time."""
-
-from dataclasses import replace
+"""Analysis of deviance: terms added in turn or dropped one at a time, or whole fits compared."""
 
 import numpy as np
 import pandas as pd
 
 from glmkit.errors import DataError
-from glmkit.fitting.basis import choose_basis
-from glmkit.fitting.maximise import nested_deviance
+from glmkit.fitting.estimate import Estimate
 from glmkit.formulas.coding import Coding
-from glmkit.models.fit import Fit
-from glmkit.models.hypotheses import require_maximum, verdict
+from glmkit.inference.criteria import deviance_with
+from glmkit.inference.reference import dispersion_df, pvalue
+from glmkit.inference.residuals import dispersion
+from glmkit.inference.statistics import require_maximum
+from glmkit.models.fit import Fit, unpack
+from glmkit.models.habits import advises
+from glmkit.models.hypotheses import nested_pair
 from glmkit.models.report import Table
 
+Row = dict[str, float]
 
-def anova(fit: Fit) -> pd.DataFrame:
-    """Test each term given only those before it. `change` is the fall in deviance when it is added."""
-    terms = dict(_coding(fit).terms)
+
+@advises()
+def anova(fit: Fit, *others: Fit) -> pd.DataFrame:
+    """Test each term given only those before it, or each of several nested fits against the one before it.
+
+    `change` is the fall in deviance from the row above.
+    """
+    if others:
+        return _compare_fits([fit, *others])
+    estimate, coding = _with_terms(fit, "anova")
+    terms, phi = dict(coding.terms), dispersion(estimate)
     columns = terms.pop("Intercept", [])
-    deviance = _deviance(fit, columns)
-    rows = {"(null)": {"df_resid": fit.nobs - len(columns), "deviance": deviance}}
-    for term, added in terms.items():
-        columns, before = columns + added, deviance
-        deviance = _deviance(fit, columns)
-        rows[term] = _row(fit, len(added), before - deviance, fit.dispersion, len(columns), deviance)
-    return _table(rows)
+    rows = [_row(estimate, columns)]
+    for added in terms.values():
+        columns = columns + added
+        row = _row(estimate, columns)
+        rows.append(row | _test(rows[-1], row, phi, estimate))
+    return Table(rows, index=["(null)", *terms])
 
 
+@advises()
 def drop1(fit: Fit) -> pd.DataFrame:
     """Test each term given all the others. A term inside an interaction stays, and is not tested."""
-    coding, p = _coding(fit), len(fit.coef)
+    estimate, coding = _with_terms(fit, "drop1")
     variables = dict(zip(coding.terms, map(set, coding.parsed.terms), strict=True))
-    # R's drop1 divides by the mean deviance, where its anova divides by Pearson's estimate.
-    phi = 1 if fit.family.fixed_dispersion else fit.deviance / fit.df_resid if fit.dispersion > 0 else np.nan
-    rows = {"(full)": {"df_resid": fit.df_resid, "deviance": fit.deviance}}
+    phi, everything = dispersion(estimate), list(range(len(estimate.gamma)))
+    if phi > 0 and dispersion_df(
+        estimate
+    ):  # R's drop1 takes the mean deviance, where its anova takes Pearson's
+        phi = estimate.deviance / estimate.df_resid
+    rows = {"(full)": _row(estimate, everything)}
     for term, dropped in coding.terms.items():
         if variables[term] and not any(variables[term] < other for other in variables.values()):
-            deviance = _deviance(fit, [j for j in range(p) if j not in dropped])
-            rows[term] = _row(fit, len(dropped), deviance - fit.deviance, phi, p - len(dropped), deviance)
-    return _table(rows)
-
-
-def _coding(fit: Fit) -> Coding:
-    if not fit._labels.design:
-        raise DataError("A fit from arrays has no terms. Fit it with glm and a formula, or use lr_test.")
-    require_maximum(fit)
-    return fit._labels.design.coding
-
-
-@np.errstate(all="ignore")
-def _deviance(fit: Fit, columns: list[int]) -> float:
-    if len(columns) == len(fit.coef):
-        return fit.deviance
-    Z, _ = choose_basis(fit.X[:, columns], list(fit._names[columns]))
-    return nested_deviance(replace(fit._model, X=Z))
-
-
-def _row(fit: Fit, df: int, change: float, phi: float, p: int, deviance: float) -> dict[str, float]:
-    change = max(change, 0)
-    test = verdict("", change / phi if phi > 0 else np.nan, df, fit)
-    F = {} if fit.family.fixed_dispersion else {"F": test.statistic / df}
-    return {
-        "df_resid": fit.nobs - p,
-        "deviance": deviance,
-        "df": df,
-        "change": change,
-        **F,
-        "pvalue": test.pvalue,
-    }
-
-
-def _table(rows: dict[str, dict[str, float]]) -> pd.DataFrame:
+            row = _row(estimate, [j for j in everything if j not in dropped])
+            rows[term] = row | _test(row, rows["(full)"], phi, estimate)
     return Table(list(rows.values()), index=list(rows))
+
+
+def _compare_fits(fits: list[Fit]) -> pd.DataFrame:
+    """As in R, φ comes from the largest fit, and a step from a larger fit to a smaller has negative df."""
+    unpacked = [unpack(fit, "anova") for fit in fits]
+    largest = min((estimate for estimate, _ in unpacked), key=lambda estimate: estimate.df_resid)
+    rows: list[Row] = [{"df_resid": fit.df_resid, "deviance": fit.deviance} for fit in fits]
+    for i in range(1, len(fits)):
+        small, large = (i - 1, i) if fits[i - 1].df_resid >= fits[i].df_resid else (i, i - 1)
+        nested_pair(fits[small], fits[large], "anova")
+        test = _test(rows[small], rows[large], dispersion(largest), largest)
+        rows[i] |= test if small < large else test | {"df": -test["df"], "change": -test["change"]}
+    names = [
+        labels.design.formula if labels.design else f"fit {i}" for i, (_, labels) in enumerate(unpacked, 1)
+    ]
+    return Table(rows, index=names)
+
+
+def _with_terms(fit: Fit, user: str) -> tuple[Estimate, Coding]:
+    estimate, labels = unpack(fit, user)
+    if not labels.design:
+        raise DataError("A fit from arrays has no terms. Fit it with glm and a formula, or use lr_test.")
+    require_maximum(estimate)
+    return estimate, labels.design.coding
+
+
+def _row(estimate: Estimate, columns: list[int]) -> Row:
+    return {"df_resid": len(estimate.X) - len(columns), "deviance": deviance_with(estimate, columns)}
+
+
+def _test(small: Row, large: Row, phi: float, largest: Estimate) -> Row:
+    df, change = int(small["df_resid"] - large["df_resid"]), max(small["deviance"] - large["deviance"], 0)
+    statistic, df_resid = change / phi if phi > 0 else np.nan, dispersion_df(largest)
+    F = {} if df_resid is None else {"F": statistic / df if df else np.nan}
+    return {"df": df, "change": change, **F, "pvalue": pvalue(statistic, df, df_resid) if df else np.nan}

@@ -1,68 +1,56 @@
-"""A fitted GLM. Apart from the estimate and its deviance, everything is worked out when first asked for."""
+"""A fitted GLM: a labelled view of an estimate. Everything is worked out when it is first asked for."""
 
-from dataclasses import replace
 from functools import cached_property, lru_cache
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy import special
 
 from glmkit.errors import DataError, unknown
-from glmkit.fitting.basis import triangle
-from glmkit.fitting.maximise import Estimate, nested_deviance
-from glmkit.formulas.design import Design
-from glmkit.maths.families import Binomial, Family
-from glmkit.maths.likelihood import Likelihood, inverse_root
+from glmkit.fitting.estimate import Estimate
+from glmkit.inference import covariance, criteria, influence, replicates, residuals
+from glmkit.inference.profile import profile_intervals
+from glmkit.inference.reference import critical_value, dispersion_df
 from glmkit.maths.links import Array
-from glmkit.models import intervals, prediction
+from glmkit.models import prediction
+from glmkit.models.habits import advises
+from glmkit.models.labels import Labels
 from glmkit.models.report import Report, Reported
-from glmkit.models.summary import summarise
+from glmkit.models.summary import coefficient_table, summarise
+from glmkit.models.trouble import warn_if_unreliable
 
-PERFECT = 1e-26  # Pearson's statistic, relative to the size of the data, at the level of rounding error
-quietly = np.errstate(all="ignore")  # NaN and infinity are answers here: a saturated fit has no dispersion
-
-
-class Labels(NamedTuple):
-    """What a fit knows beyond its numbers."""
-
-    names: list[str]
-    rows: pd.Index | None
-    design: Design | None
-    offset: Any  # the offset argument as it was given
-    notes: list[str]
+RESIDUALS = {
+    "deviance": residuals.deviance,
+    "pearson": residuals.pearson,
+    "response": residuals.response,
+    "working": residuals.working,
+    "standardised": influence.standardised_residuals,
+}
+OTHER_RESULTS = {
+    "MixedFit": "For a random_intercept fit, use wald_test, or compare the loglik of two fits made with "
+    "reml=False.",
+    "Bootstrap": "Pass the fit that was bootstrapped.",
+}
 
 
 class Fit(Reported):
     """The result of `glm` or `fit_glm`. Values per row cover the rows used, and carry their labels."""
 
-    def __init__(
-        self,
-        X: Array,
-        T: Array,
-        model: Likelihood,
-        trials: Array,
-        labels: Labels,
-        method: str,
-        found: Estimate,
-    ) -> None:
-        self.X, self.y, self.weights, self.offset = X, model.y, model.w, model.offset
-        self.family, self.link, self.method = model.family, model.link, method
-        self.nobs, self.df_resid = len(X), len(X) - X.shape[1]
-        self.converged = bool(found.ascent.converged) and not (found.separation or found.on_boundary)
-        self.deviance = model.deviance(found.ascent.beta)
-        # The model works with coefficients γ of a well-conditioned basis Z = XT, and β = Tγ.
-        self._model, self._T, self._gamma = model, T, found.ascent.beta
-        self._trials, self._labels, self._found = trials, labels, found
-        self._at_supremum = bool(found.ascent.converged or found.separation or found.on_boundary)
+    def __init__(self, estimate: Estimate, labels: Labels) -> None:
+        self._estimate, self._labels = estimate, labels
+        model = estimate.model
+        self.X, self.y, self.weights, self.offset = estimate.X, model.y, model.w, model.offset
+        self.family, self.link, self.method = model.family, model.link, estimate.method
+        self.nobs, self.df_resid = len(estimate.X), estimate.df_resid
+        self.converged, self.deviance = estimate.converged, estimate.deviance
 
     @cached_property
     def coef(self) -> pd.Series:
-        return pd.Series(self._T @ self._gamma, self._names, name="coef", copy=False)
+        return self._per_coefficient(self._estimate.beta, "coef")
 
     @cached_property
     def se(self) -> pd.Series:
-        return pd.Series(np.hypot.reduce(self._root, axis=1, initial=0), self._names, name="se", copy=False)
+        return self._per_coefficient(covariance.standard_errors(self._root), "se")
 
     @cached_property
     def vcov(self) -> pd.DataFrame:
@@ -70,101 +58,93 @@ class Fit(Reported):
         return pd.DataFrame(self._root @ self._root.T, self._names, self._names)
 
     @cached_property
-    @quietly
     def se_observed(self) -> pd.Series:
         """Standard errors from the observed information H, in place of F."""
-        if (root := inverse_root(self._model.observed_information(self._gamma))) is None:
-            raise DataError(
-                "The observed information is not positive definite: this fit is not at a maximum."
-            )
-        root = self._T @ root
-        return pd.Series(np.sqrt(self.dispersion * np.vecdot(root, root)), self._names, name="se_observed")
+        root = covariance.observed_root(self._estimate)
+        return self._per_coefficient(covariance.standard_errors(root), "se_observed")
+
+    @property
+    def table(self) -> pd.DataFrame:
+        """Each coefficient with its Wald test: coef, se, statistic (z or t) and pvalue."""
+        return coefficient_table(self._estimate, self._labels.names)
+
+    @property
+    def pvalues(self) -> pd.Series:
+        return self.table["pvalue"]
 
     @cached_property
     def dispersion(self) -> float:
         """1 if the family fixes it, and otherwise Pearson's statistic over `df_resid`."""
-        if self.family.fixed_dispersion:
-            return 1.0
-        pearson = float(np.sum(self.residuals("pearson") ** 2))
-        is_rounding = pearson <= PERFECT * self._model.size  # which would pass for a tiny, significant noise
-        return pearson * (not is_rounding) / self.df_resid if self.df_resid else np.nan
+        return residuals.dispersion(self._estimate)
 
     @cached_property
-    @quietly
     def loglik(self) -> float:
-        if not self.dispersion > 0:
-            return np.nan
-        return float(self.family.loglik(self.y, self.weights, self.deviance, self._trials))
-
-    @property
-    def aic(self) -> float:
-        return -2 * self.loglik + 2 * (len(self._gamma) + (not self.family.fixed_dispersion))
+        return criteria.loglik(self._estimate)
 
     @cached_property
-    @quietly
+    def aic(self) -> float:
+        return criteria.criterion(self._estimate, 2)
+
+    @cached_property
+    def bic(self) -> float:
+        """With n the number of rows, as in R, even where a row holds many trials."""
+        return criteria.criterion(self._estimate, float(np.log(self.nobs)))
+
+    @cached_property
     def null_deviance(self) -> float:
         """The deviance with only the offset and, if the model has one, the intercept."""
-        if self._has_intercept and not self.offset.any():
-            mean = np.full(self.nobs, np.average(self.y, weights=self.weights))
-            return float(self.family.unit_deviance(self.y, mean) @ self.weights)
-        return nested_deviance(replace(self._model, X=np.ones((self.nobs, int(self._has_intercept)))))
+        return criteria.null_deviance(self._estimate)
 
     @cached_property
     def history(self) -> pd.DataFrame:
         """The coefficients and the deviance at the start (row 0) and after each step."""
-        gammas, logliks = map(np.array, zip(*self._found.ascent.history, strict=True))
-        table = np.column_stack([gammas @ self._T.T, self.deviance + 2 * (logliks[-1] - logliks)])
+        gammas, logliks = map(np.array, zip(*self._estimate.history, strict=True))
+        table = np.column_stack([gammas @ self._estimate.T.T, self.deviance + 2 * (logliks[-1] - logliks)])
         return pd.DataFrame(table, columns=[*self._names, "deviance"]).rename_axis("iteration")
 
     @cached_property
     def linear_predictor(self) -> pd.Series:
-        return self._per_row(self._eta, "linear_predictor")
+        return self._per_row(self._estimate.eta, "linear_predictor")
 
     @cached_property
-    @quietly
     def fitted(self) -> pd.Series:
-        return self._per_row(self.link.h(self._eta), "fitted")
+        return self._per_row(self._estimate.mu, "fitted")
 
     @cached_property
     def leverage(self) -> pd.Series:
         """The diagonal of the hat matrix, Wᵢ xᵢᵀF⁻¹xᵢ."""
-        whitened = self._model.X @ self._unit_root
-        leverage = self._W * np.vecdot(whitened, whitened)
-        return self._per_row(np.where(leverage > 1 - 1e-10, 1, leverage), "leverage")
+        return self._per_row(influence.leverage(self._estimate), "leverage")
 
     @cached_property
     def cooks_distance(self) -> pd.Series:
-        h = self.leverage
-        return (self._standardise(self.residuals("pearson")) ** 2 * h / (1 - h) / len(self._gamma)).rename(
-            "cooks_distance"
-        )
+        return self._per_row(influence.cooks_distance(self._estimate), "cooks_distance")
 
-    @quietly
+    @advises(type="Write kind=, as in residuals(kind='pearson').")
     def residuals(self, kind: str = "deviance") -> pd.Series:
         """Of the kind "deviance", "pearson", "response", "working" or "standardised" (deviance)."""
-        mu = self.link.h(self._eta)
-        raw = self.y - mu
-        kinds = {
-            "deviance": lambda: (
-                np.sign(raw)
-                * np.sqrt(self.weights * self.family.deviances(self.y, self._eta, self.link).clip(0))
-            ),
-            "pearson": self._pearson,
-            "response": lambda: raw,
-            "working": lambda: np.divide(*self.family.contributions(self.y, self._eta, self.link)[1:]),
-            "standardised": lambda: self._standardise(self.residuals()).to_numpy(),
-        }
-        if kind not in kinds:
-            raise unknown("kind of residual", kind, kinds)
-        return self._per_row(kinds[kind](), kind)
+        if kind not in RESIDUALS:
+            raise unknown("kind of residual", kind, RESIDUALS)
+        return self._per_row(RESIDUALS[kind](self._estimate), kind)
 
+    @advises()
     def confint(self, level: float = 0.95, method: str = "wald") -> pd.DataFrame:
         """Confidence intervals for the coefficients, by the method "wald" or "profile"."""
-        methods = {"wald": intervals.wald, "profile": intervals.profile}
-        if method not in methods:
-            raise unknown("method", method, methods)
-        return pd.DataFrame(methods[method](self, level), self._names, ["lower", "upper"])
+        estimate, names = self._estimate, self._labels.names
+        if isinstance(level, str | list):
+            raise DataError(
+                f"The first argument of confint is the level. To pick rows, write fit.confint().loc[{level!r}]."
+            )
+        if method == "wald":
+            reach = critical_value(level, dispersion_df(estimate))
+            warn_if_unreliable(estimate, names, "A Wald interval")
+            ends = estimate.beta[:, None] + reach * np.outer(self.se, [-1, 1])
+        elif method == "profile":
+            ends = profile_intervals(estimate, level, names)
+        else:
+            raise unknown("method", method, ("wald", "profile"))
+        return pd.DataFrame(ends, self._names, ["lower", "upper"])
 
+    @advises(type="The default gives means, as R's type='response' does. For η, write scale='link'.")
     def predict(
         self,
         data: Any = None,
@@ -178,95 +158,48 @@ class Fit(Reported):
 
         With interval=True, a table of fit, se, lower and upper. The interval is for the mean, made on η.
         """
-        return prediction.predict(self, data, scale, interval, level, offset)
+        return prediction.predict(self._estimate, self._labels, data, scale, interval, level, offset)
 
+    @advises()
     def simulate(self, n: int | None = None, *, seed: Any = None) -> Any:
         """New responses from the fitted model, on the scale of `y`: a Series, or a table of n columns."""
-        draws = self._draw(np.random.default_rng(seed), 1 if n is None else n)
+        draws = replicates.draw(self._estimate, np.random.default_rng(seed), 1 if n is None else n)
         if n is None:
             return self._per_row(draws[0], "simulated")
         return pd.DataFrame(draws.T, self._labels.rows).rename_axis(columns="simulated")
 
+    @advises()
+    def update(self, formula: str | None = None, **arguments: Any) -> "Fit":
+        """A new fit, with these arguments changed. A dot stands for what was there: ". ~ . + age"."""
+        return self._labels.refit(formula, **arguments)
+
+    @advises()
     def summary(self) -> Report:
-        return summarise(self)
-
-    def _draw(self, rng: np.random.Generator, n: int) -> Array:
-        check_count(n)
-        if type(self.family).draw is Family.draw:
-            raise DataError(
-                f"The {self.family.name} family has no distribution to simulate from, only two moments."
-            )
-        if isinstance(self.family, Binomial) and (self.weights % 1).any():
-            raise DataError(
-                "Binomial weights are numbers of trials in a simulation, so they must be whole numbers."
-            )
-        self._require_dispersion("simulate with")
-        mu = np.broadcast_to(self.link.h(self._eta), (n, self.nobs))
-        return self.family.draw(rng, mu, self.weights, self.dispersion)
-
-    def _require_dispersion(self, purpose: str) -> None:
-        if not self.dispersion > 0:
-            raise DataError(f"The fit is perfect, so it gives no estimate of the dispersion to {purpose}.")
-
-    def _critical_value(self, level: float) -> float:
-        """The z quantile, or t if φ is estimated."""
-        upper = intervals.upper_tail(level)
-        return float(
-            special.ndtri(upper) if self.family.fixed_dispersion else special.stdtrit(self.df_resid, upper)
-        )
-
-    def _pearson(self) -> Array:
-        _, u, W = self.family.contributions(self.y, self._eta, self.link)
-        mu = self.link.h(self._eta)  # u/√W is ±(y − μ)/√V, and stays finite when μ rounds to 1
-        return np.where(self.y == mu, 0, np.sign(self.y - mu) * np.abs(u) * np.sqrt(self.weights / W))
-
-    def _standardise(self, residuals: pd.Series) -> pd.Series:
-        return residuals / np.sqrt(self.dispersion * (1 - self.leverage)).replace(0, np.nan)
+        return summarise(self._estimate, self._labels, self.null_deviance)
 
     def _per_row(self, values: Array, name: str) -> pd.Series:
-        return pd.Series(values, self._labels.rows, name=name)
+        return pd.Series(values, self._labels.rows, name=name, copy=True)
+
+    def _per_coefficient(self, values: Array, name: str) -> pd.Series:
+        return pd.Series(values, self._names, name=name, copy=False)
 
     @cached_property
     def _names(self) -> pd.Index:
         return _index(tuple(self._labels.names)).view()
 
     @cached_property
-    def _has_intercept(self) -> bool:
-        return bool((np.ptp(self.X, axis=0) == 0).any())
-
-    @cached_property
-    def _infinite(self) -> Array:
-        """Which coefficients separation leaves without a finite estimate."""
-        separation = self._found.separation
-        return separation.coefficients(self.X) if separation else np.zeros(len(self._gamma), dtype=bool)
-
-    @cached_property
-    def _eta(self) -> Array:
-        return self._model.eta(self._gamma)
-
-    @cached_property
-    @quietly
-    def _W(self) -> Array:
-        return self.weights * self.family.contributions(self.y, self._eta, self.link)[2]
-
-    @cached_property
-    def _unit_root(self) -> Array:
-        """L with LLᵀ = F⁻¹ for γ. Variances worked out from a root lose half as many digits."""
-        if self.converged and (root := inverse_root(self._found.ascent.F)) is not None:
-            return root
-        R = triangle(np.sqrt(self._W)[:, None] * self._model.X)
-        return np.linalg.inv(R) if (np.abs(R.diagonal()) > 1e-150).all() else np.full_like(R, np.nan)
-
-    @cached_property
-    @quietly
     def _root(self) -> Array:
-        """L with LLᵀ = vcov."""
-        return self._T @ self._unit_root * self.dispersion**0.5
+        return covariance.expected_root(self._estimate)
 
 
-def check_count(n: Any) -> None:
-    if not isinstance(n, int | np.integer) or n < 1:
-        raise DataError(f"n must be a positive whole number, not {n!r}.")
+def unpack(fit: Any, user: str) -> tuple[Estimate, Labels]:
+    """The package's one way into a fit. `user` names the function that asks, in case it is given no GLM."""
+    if not isinstance(fit, Fit):
+        advice = OTHER_RESULTS.get(type(fit).__name__, "")
+        raise DataError(
+            f"{user} takes a fit made by glm or fit_glm, not a {type(fit).__name__}. {advice}".strip()
+        )
+    return fit._estimate, fit._labels  # noqa: SLF001
 
 
 @lru_cache(maxsize=64)

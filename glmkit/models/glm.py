@@ -1,30 +1,34 @@
 """Fitting a generalized linear model, from a formula or from arrays."""
 
-import warnings
+from collections import ChainMap
+from collections.abc import Mapping
+from functools import partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from glmkit.errors import DataError, unknown
-from glmkit.fitting.basis import choose_basis
-from glmkit.fitting.maximise import METHODS, estimate
-from glmkit.fitting.start import first_guess, starting_values
-from glmkit.formulas.columns import finite, is_text, plain
-from glmkit.formulas.design import EMPTY_ROWS, build_design
-from glmkit.formulas.vocabulary import factor
-from glmkit.maths.families import Family, QuasiBinomial
-from glmkit.maths.likelihood import Likelihood
-from glmkit.maths.links import Array, Link, Logit
-from glmkit.maths.scoring import MAX_ITER
-from glmkit.models.fit import Fit, Labels
-from glmkit.models.inputs import Response, check_own_link, read_response, resolve
-from glmkit.models.summary import trouble
+from glmkit.errors import DataError, warn
+from glmkit.fitting.maximise import Problem, maximise
+from glmkit.formulas.borrowing import callers_scope
+from glmkit.formulas.design import Design, build_design
+from glmkit.formulas.formula import pieces, split
+from glmkit.formulas.frames import as_frame
+from glmkit.formulas.revising import revise, spelt_out
+from glmkit.maths.families import Family
+from glmkit.maths.links import Link
+from glmkit.models.arrays import read_arrays
+from glmkit.models.fit import Fit
+from glmkit.models.habits import advises
+from glmkit.models.inputs import check_own_link, read_response, resolve
+from glmkit.models.labels import Labels, in_order
+from glmkit.models.trouble import trouble
 
 
+@advises()
 def glm(
     formula: str,
-    data: pd.DataFrame,
+    data: Any,
     family: str | Family = "gaussian",
     link: str | Link | None = None,
     *,
@@ -36,19 +40,17 @@ def glm(
 ) -> Fit:
     """Fit a GLM to the complete rows of `data`. The formula is run as Python code.
 
-    `weights` and `offset` are a column name or an array. `method` is "fisher", "newton" or, for logistic
-    regression, "mm"; standard errors come from the expected information with all three.
+    `weights` and `offset` are a column name, an expression in the columns, one number or an array. `method`
+    is "fisher", "newton" or, for logistic regression, "mm"; standard errors come from the expected
+    information with all three.
     """
-    family, link = resolve(family, link)
-    design = build_design(formula, data, {"weights": weights, "offset": offset})
-    name = design.coding.parsed.response
-    response = read_response(name, design.y, design.extra.get("weights"), family, design.index)
-    total_offset = design.offset + finite("offset", design.extra.get("offset", 0), design.index)
-    notes = [*design.notes, response.note] if response.note else design.notes
-    labels = Labels(design.names, design.index, design, offset, notes)
-    return _fit(design.X, response, total_offset, family, link, labels, start, method, max_iter)
+    if isinstance(data, str | Family) and hasattr(family, "keys") or hasattr(family, "columns"):
+        raise DataError("The data come second: the order is glm(formula, data, family), unlike R's.")
+    settings = {"family": family, "link": link, "weights": weights, "offset": offset}
+    return _from_formula(formula, data, callers_scope(), start, method=method, max_iter=max_iter, **settings)
 
 
+@advises()
 def fit_glm(
     X: Any,
     y: Any,
@@ -65,88 +67,66 @@ def fit_glm(
 
     A binomial y is 0/1, a proportion with the trials as weights, or two columns: successes and failures.
     """
-    family, link = resolve(family, link)
-    names, index = (list(map(str, X.columns)), X.index) if isinstance(X, pd.DataFrame) else (None, None)
-    labelled = [part.index for part in (X, y, weights, offset) if isinstance(part, pd.Series | pd.DataFrame)]
-    if not all(labels.equals(labelled[0]) for labels in labelled[1:]):
-        raise DataError(
-            "The inputs have different row labels. Align them, or pass arrays to match by position."
-        )
-    # A float array is checked by choose_basis, at no extra cost in time or memory.
-    X = X if type(X) is np.ndarray and X.dtype == float else finite("X", X, index)
-    if X.ndim != 2 or not len(X):
-        raise DataError(f"X must be a matrix with at least one row, but its shape is {X.shape}.")
-    if np.ndim(y) == 1 and np.asarray(y).dtype.kind in "OU":
-        if not (known := np.asarray(pd.notna(pd.Series(y)))).all():
-            raise DataError(f"y is missing at position {known.argmin()}. Drop such rows, or use glm.")
-        y = plain(pd.Series(y), known)
-    y = factor(y) if isinstance(y, pd.Series) and is_text(y) else finite("y", y, index)
-    y = y[:, 0] if y.shape[1:] == (1,) else y
-    for role, values, most in (("y", y, 2), ("weights", weights, 1), ("offset", offset, 1)):
-        if values is not None and (np.shape(values)[:1] != (len(X),) or np.ndim(values) > most):
-            raise DataError(f"X has {len(X)} rows, but {role} has the shape {np.shape(values)}.")
-    response = read_response("y", y, weights, family, index)
-    total_offset = np.zeros(len(X)) if offset is None else finite("offset", offset, index).copy()
-    notes = [response.note] if response.note else []
-    if not response.w.all():
-        if not (rows := response.w > 0).any():
-            raise DataError("There are no rows left: every one has a weight of zero, or no trials.")
-        index = (pd.RangeIndex(len(X)) if index is None else index)[rows]
-        response = Response(response.y[rows], response.w[rows], response.trials[rows], response.note)
-        X, total_offset = X[rows], total_offset[rows]
-        notes.append(EMPTY_ROWS.format((~rows).sum()))
-    labels = Labels(names or [f"x{j}" for j in range(X.shape[1])], index, None, offset, notes)
-    return _fit(X, response, total_offset, family, link, labels, start, method, max_iter)
+    given = {"X": X, "y": y, "family": family, "link": link, "weights": weights, "offset": offset}
+    refit = partial(_update_arrays, given | {"method": method, "max_iter": max_iter})
+    problem, names, index, notes = read_arrays(X, y, weights, offset, *resolve(family, link))
+    return _fit(
+        problem, Labels(names, index, None, offset is not None, notes, refit), start, method, max_iter
+    )
 
 
-def _fit(
-    X: Array,
-    response: Response,
-    offset: Array,
-    family: Family,
-    link: Link,
-    labels: Labels,
-    start: Any,
-    method: str,
-    max_iter: int | None,
+def _from_formula(
+    formula: str, data: Any, scope: Mapping[str, Any], start: Any = None, **settings: Any
 ) -> Fit:
-    if method not in METHODS:
-        raise unknown("method", method, METHODS)
-    if method == "mm" and not (isinstance(family, QuasiBinomial) and isinstance(link, Logit)):
-        raise DataError(
-            "The method 'mm' rests on a bound that holds only for the binomial family's logit link."
-        )
-    if max_iter is None:
-        max_iter = MAX_ITER * (100 if method == "mm" else 1)  # MM takes many small steps
-    Z, T = choose_basis(X, labels.names)
-    with np.errstate(all="ignore"):  # a trial step may overflow or leave the valid range; it is then halved
-        mu, eta = first_guess(response.y, response.w, family, link)
-        check_own_link(link, mu)
-        # Measured from the nearer limit, so that successes and failures count alike.
-        nearer_limit = np.minimum(np.abs(mu), family.limits[1] - mu)
-        size = float(response.w @ (nearer_limit**2 / family.variance(mu)))
-        model = Likelihood(Z, response.y, response.w, offset, family, link, size)
-        start = starting_values(model, (mu, eta)) if start is None else _checked_start(model, T, start)
-        if start is None:
-            raise DataError(
-                f"No coefficients give a valid {family.name} mean in every row with the {link.name} link. "
-                "Add an intercept, or choose another link."
-            )
-        fit = Fit(X, T, model, response.trials, labels, method, estimate(model, start, method, max_iter))
-    if warning := trouble(fit):
-        warnings.warn(warning, stacklevel=3)
-    return fit
+    (family, link), frame = resolve(settings["family"], settings["link"]), as_frame(data)
+    design = build_design(formula, frame, scope, weights=settings["weights"], offset=settings["offset"])
+    name = design.coding.parsed.response
+    y, w, trials, note = read_response(name, design.y, design.given.get("weights"), family, design.index)
+    refit = partial(_update_formula, design, frame.copy(deep=False), frame, settings)
+    notes = [*design.notes, note] if note else design.notes
+    labels = Labels(design.names, design.index, design, "offset" in design.given, notes, refit)
+    problem = Problem(design.X, y, w, trials, design.offset, family, link)
+    return _fit(problem, labels, start, settings["method"], settings["max_iter"])
 
 
-def _checked_start(model: Likelihood, T: Array, start: Any) -> Array:
-    start = finite("start", start)
-    if start.shape != (len(T),):
+def _fit(problem: Problem, labels: Labels, start: Any, method: str, max_iter: int | None) -> Fit:
+    check_own_link(problem)
+    if start is not None and (start := in_order("start", start, labels.names)).shape != (len(labels.names),):
         raise DataError(
-            f"start must have one value for each of the {len(T)} coefficients, not shape {start.shape}."
+            f"start must have one value for each of the {len(labels.names)} coefficients, "
+            f"not shape {np.shape(start)}."
         )
-    start = np.linalg.solve(T, start)
-    if not np.isfinite(model.evaluate(start)[0]):
-        raise DataError(
-            f"start gives a mean that is not valid for the {model.family.name} family. Leave it out."
-        )
-    return start
+    estimate = maximise(problem, labels.names, start, method, max_iter)
+    if warning := trouble(estimate, labels.names):
+        warn(warning)
+    return Fit(estimate, labels)
+
+
+def _update_formula(
+    design: Design,
+    then: pd.DataFrame,
+    now: pd.DataFrame,
+    settings: dict[str, Any],
+    /,
+    formula: str | None,
+    **changes: Any,
+) -> Fit:
+    """Refit to the data as they were `then`, with any columns that have been added since."""
+    if strangers := set(changes) - {*settings, "data", "start"}:
+        raise TypeError(f"update has no argument {min(strangers)!r}. It takes those of glm.")
+    if "data" not in changes:
+        added = now.columns.difference(then.columns, sort=False)
+        fits = len(added) and now.index.equals(then.index)
+        changes["data"] = then.assign(**{name: now[name] for name in added}) if fits else then
+    parsed = design.coding.parsed
+    same = spelt_out(parsed) if "." in pieces(split(design.formula)[1]) else design.formula
+    scope = ChainMap(design.borrowed, dict(callers_scope()))
+    return _from_formula(
+        same if formula is None else revise(parsed, formula), scope=scope, **settings | changes
+    )
+
+
+def _update_arrays(given: dict[str, Any], /, formula: str | None, **changes: Any) -> Fit:
+    if formula is not None:
+        raise DataError("A fit from arrays has no formula to update. Pass a new X=, or fit it with glm.")
+    return fit_glm(**given | changes)

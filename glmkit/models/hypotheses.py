@@ -4,17 +4,19 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from scipy import special
+import pandas as pd
 
 from glmkit.errors import DataError, unknown
-from glmkit.fitting.basis import triangle
+from glmkit.fitting.estimate import Estimate
 from glmkit.formulas.columns import finite
+from glmkit.inference import reference, statistics
+from glmkit.inference.residuals import positive_dispersion
 from glmkit.maths.families import QuasiBinomial
-from glmkit.maths.likelihood import cross, solve
-from glmkit.maths.links import Array
-from glmkit.models.fit import Fit
+from glmkit.models.coefficients import coefficients
+from glmkit.models.fit import Fit, unpack
+from glmkit.models.habits import advises
+from glmkit.models.labels import has_names, in_order
 from glmkit.models.report import Report, Reported, number, probability
-from glmkit.models.summary import warn_if_unreliable
 
 
 @dataclass(frozen=True, repr=False)
@@ -29,9 +31,7 @@ class Verdict(Reported):
 
     @property
     def pvalue(self) -> float:
-        if self.df_resid is None:
-            return float(special.chdtrc(self.df, self.statistic))
-        return float(special.fdtrc(self.df, self.df_resid, self.statistic / self.df))
+        return reference.pvalue(self.statistic, self.df, self.df_resid)
 
     def summary(self) -> Report:
         line = f"statistic {number(self.statistic)} on {self.df} df"
@@ -40,49 +40,51 @@ class Verdict(Reported):
         return Report(self.name, [f"{line}; p-value {probability(self.pvalue)}", *filter(None, [self.note])])
 
 
-def wald_test(fit: Fit, C: Any, d: Any = 0) -> Verdict:
-    """Test Cβ = d. C is a matrix with a row for each constraint, or the name of a term or a coefficient."""
-    p = len(fit.coef)
-    C = np.eye(p)[_columns_of(fit, C)] if isinstance(C, str) else np.atleast_2d(finite("C", C))
-    d = finite("d", d).ravel()
+def wald_test(fit: Any, C: Any, d: Any = 0) -> Verdict:
+    """Test Cβ = d, for any result that has `coef` and `vcov`.
+
+    C is a matrix with a row for each constraint, or the name of a term or a coefficient. If its columns have
+    names, as in {"x": 1, "z": -1}, they are matched by name, and those left out are zero.
+    """
+    found = coefficients(fit, "wald_test")
+    if isinstance(fit, Fit):
+        positive_dispersion(unpack(fit, "wald_test")[0], "test with")
+    p, constraints = len(found.beta), None
+    if isinstance(C, str):
+        columns = found.columns_of(C)
+        C, constraints = np.eye(p)[columns], [found.names[j] for j in columns]
+    elif isinstance(C, pd.DataFrame) and has_names(C.T):
+        constraints = list(map(str, C.index))
+    C = np.atleast_2d(in_order("C", C, found.names, absent=0))
+    if has_names(d) and constraints is None and ((C != 0).sum(axis=-1) == 1).all():
+        constraints = [found.names[j] for j in np.nonzero(C)[-1] if j < p]  # each row is one coefficient's
+    d = (finite("d", d) if constraints is None else in_order("d", d, constraints)).ravel()
     if C.shape[1:] != (p,) or not len(C) or len(d) not in (1, len(C)):
         raise DataError(
             f"C needs {p} columns and d a value for each row of C, not shapes {C.shape} and {d.shape}."
         )
-    scaled = C * np.linalg.norm(fit._T / np.abs(fit._model.X).max(axis=0), axis=1)  # free of the units of β
-    lengths = np.linalg.norm(scaled, axis=1, keepdims=True)
-    if not lengths.all() or np.linalg.matrix_rank(scaled / lengths) < len(C):
-        raise DataError(
-            "The rows of C are linearly dependent: one constraint follows from the others. Remove it."
-        )
-    warn_if_unreliable(fit, C.any(axis=0), "This Wald test")
-    fit._require_dispersion("test with")
-    R = triangle((C @ fit._root).T)  # RᵀR = C vcov Cᵀ
-    standardised = np.linalg.solve(R.T, C @ fit.coef.to_numpy() - d)
-    return verdict("Wald test", standardised @ standardised, len(C), fit)
+    statistic = statistics.wald(found.beta, found.root, C, d)
+    found.warn_if_unreliable("This Wald test", C.any(axis=0))
+    return Verdict("Wald test", statistic, len(C), found.df_resid)
 
 
 def lr_test(small: Fit, large: Fit) -> Verdict:
     """Test the smaller model within the larger by the difference of their deviances, over the larger's φ."""
-    df = _check_nested(small, large)
-    return verdict(
-        "Likelihood-ratio test", _scaled(max(small.deviance - large.deviance, 0), large), df, large
-    )
+    inner, outer, df = nested_pair(small, large, "lr_test")
+    statistic = statistics.likelihood_ratio(inner, outer)
+    return Verdict("Likelihood-ratio test", statistic, df, reference.dispersion_df(outer))
 
 
-@np.errstate(all="ignore")
 def score_test(small: Fit, large: Fit) -> Verdict:
     """Test the smaller model by sᵀF⁻¹s/φ of the larger one, at the smaller one's estimate."""
-    df = _check_nested(small, large)
-    _, u, W = large.family.contributions(large.y, small._eta, large.link)
-    s = (large.weights * u) @ large._model.X
-    return verdict(
-        "Score test", _scaled(s @ solve(cross(large._model.X, large.weights * W), s), large), df, large
-    )
+    inner, outer, df = nested_pair(small, large, "score_test")
+    return Verdict("Score test", statistics.score(inner, outer), df, reference.dispersion_df(outer))
 
 
+@advises(type="Write kind=, as in kind='pearson'.")
 def goodness_of_fit(fit: Fit, kind: str = "deviance") -> Verdict:
     """Test the model against the saturated one, by the "deviance" or the "pearson" statistic."""
+    estimate, _ = unpack(fit, "goodness_of_fit")
     if kind not in ("deviance", "pearson"):
         raise unknown("kind of statistic", kind, ("deviance", "pearson"))
     if not fit.family.fixed_dispersion:
@@ -98,7 +100,7 @@ def goodness_of_fit(fit: Fit, kind: str = "deviance") -> Verdict:
         )
     if not fit.df_resid:
         raise DataError("The model is saturated, so no degrees of freedom are left to test its fit.")
-    require_maximum(fit)
+    statistics.require_maximum(estimate)
     expected = fit.weights * (np.minimum(fit.fitted, 1 - fit.fitted) if binomial else fit.fitted)
     sparse = int((expected < 5).sum())
     note = f"The χ² reference is rough: {sparse} of {fit.nobs} rows have an expected count below 5."
@@ -106,66 +108,13 @@ def goodness_of_fit(fit: Fit, kind: str = "deviance") -> Verdict:
     return Verdict(f"Goodness of fit ({kind})", statistic, fit.df_resid, None, note * (sparse > fit.nobs / 5))
 
 
-def verdict(name: str, statistic: Any, df: int, fit: Fit) -> Verdict:
-    return Verdict(name, float(statistic), df, None if fit.family.fixed_dispersion else fit.df_resid)
-
-
-def _scaled(statistic: float, fit: Fit) -> float:
-    fit._require_dispersion("test with")
-    return statistic / fit.dispersion
-
-
-def _columns_of(fit: Fit, name: str) -> list[int]:
-    design = fit._labels.design
-    known = {column: [j] for j, column in enumerate(fit._names)} | (design.coding.terms if design else {})
-    if name in known:
-        return known[name]
-
-    def parts(term: str) -> list[str]:
-        return sorted(term.replace(" ", "").replace("`", "").split(":"))
-
-    for term, columns in known.items():
-        if parts(term) == parts(name):
-            return columns
-    raise unknown("term", name, reversed(known))
-
-
-def require_maximum(fit: Fit) -> None:
-    if not fit._at_supremum:
-        raise DataError("A fit that has not converged cannot be tested: its deviance is not the smallest.")
-
-
-def _check_nested(small: Fit, large: Fit) -> int:
-    """The number of constraints that turn the larger model into the smaller."""
-    if (small.family.name, small.link.name) != (large.family.name, large.link.name):
-        raise DataError("Models with different families or links are not nested. Compare their AICs.")
-    labels = small._labels.rows, large._labels.rows
-    same_labels = labels[0] is None or labels[1] is None or labels[0].equals(labels[1])
+def nested_pair(small: Fit, large: Fit, user: str) -> tuple[Estimate, Estimate, int]:
+    """Both estimates, and the number of constraints that turn the larger model into the smaller."""
+    (inner, ours), (outer, theirs) = unpack(small, user), unpack(large, user)
+    same_labels = ours.rows is None or theirs.rows is None or ours.rows.equals(theirs.rows)
     if small.nobs != large.nobs or not same_labels:
         raise DataError(
             f"The fits are not on the same rows (they use {small.nobs} and {large.nobs}). "
             "If one dropped rows for missing values, drop those from the data and fit both again."
         )
-    if not (_close(small.y, large.y) and _close(small.weights, large.weights)):
-        raise DataError("The fits are not on the same rows of data: their responses or weights differ.")
-    if small.df_resid <= large.df_resid:
-        raise DataError(
-            f"The first model is not nested in the second: it has {len(small.coef)} coefficients, "
-            f"and the second {len(large.coef)}. Give the smaller model first."
-        )
-    Q, _ = np.linalg.qr(large._model.X)
-    inside = np.column_stack([small._model.X, small.offset - large.offset])
-    allowed = 1e-6 * np.linalg.norm(inside, axis=0)
-    allowed[-1] += 1e-12 * np.linalg.norm(large.offset)
-    if (np.linalg.norm(inside - Q @ (Q.T @ inside), axis=0) > allowed).any():
-        raise DataError(
-            "The models are not nested: the smaller has a term or an offset that the larger cannot "
-            "reproduce. Compare their AICs."
-        )
-    require_maximum(small)
-    require_maximum(large)
-    return small.df_resid - large.df_resid
-
-
-def _close(a: Array, b: Array) -> bool:
-    return np.allclose(a, b, rtol=1e-12, atol=0)
+    return inner, outer, statistics.constraints_between(inner, outer)

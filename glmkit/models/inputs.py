@@ -1,13 +1,16 @@
 """Checks on what a GLM is given: the family, the link, the response and the weights."""
 
+import re
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from glmkit.errors import DataError, listing, unknown
+from glmkit.fitting.maximise import Problem
+from glmkit.fitting.start import first_guess
 from glmkit.formulas.columns import finite
-from glmkit.formulas.vocabulary import levels_of
+from glmkit.formulas.factors import levels_of
 from glmkit.maths.families import FAMILIES, Binomial, Family, Gamma, Poisson, QuasiBinomial
 from glmkit.maths.links import LINKS, Array, Link
 
@@ -28,6 +31,11 @@ def resolve(family: Any, link: Any) -> tuple[Family, Link]:
 
 def _look_up(kind: str, given: Any, known: dict[str, Any], base: type, needs: tuple[str, ...]) -> Any:
     if isinstance(given, str):
+        if call := re.fullmatch(
+            r"(\w+)\s*\((?:\s*link\s*=)?\W*(\w*)\W*\)", given
+        ):  # R's binomial(link="probit")
+            advice = f"family={call[1]!r}" + f", link={call[2]!r}" * bool(call[2])
+            raise DataError(f"There is no {kind} {given!r}. Write {advice}.")
         if given.lower() not in known:
             raise unknown(kind, given, known)
         return known[given.lower()]
@@ -39,10 +47,13 @@ def _look_up(kind: str, given: Any, known: dict[str, Any], base: type, needs: tu
     return made
 
 
-def check_own_link(link: Link, mu: Array) -> None:
+@np.errstate(all="ignore")
+def check_own_link(problem: Problem) -> None:
     """A slip in a student's g or dh would give wrong standard errors with no other sign."""
+    link = problem.link
     if type(link) is type(LINKS.get(link.name)):
         return
+    mu, _ = first_guess(problem.y, problem.w, problem.family, link)
     eta = link.g(np.quantile(mu, [0.25, 0.5, 0.75]))
     delta = 1e-5 * np.where(np.abs(eta) < 1e-6 * np.abs(eta).max(), np.abs(eta).max(), np.abs(eta)) + 1e-12
     if not np.allclose(link.g(link.h(eta)), eta, rtol=1e-5):

@@ -9,10 +9,12 @@ import pandas as pd
 
 from glmkit.errors import DataError
 from glmkit.fitting.basis import choose_basis
-from glmkit.formulas.columns import as_frame, is_text
-from glmkit.formulas.design import Design, build_design, column_for
+from glmkit.formulas.borrowing import callers_scope
+from glmkit.formulas.columns import is_text
+from glmkit.formulas.design import Design, build_design
 from glmkit.maths.links import Array
 from glmkit.maths.reml import Profile, Sums, estimates, group_sums, maximise
+from glmkit.models.habits import advises
 from glmkit.models.report import Report, Reported, count, number
 
 
@@ -56,6 +58,7 @@ class MixedFit(Reported):
             f"Random intercept by {'REML' if self.reml else 'ML'}, {count(self.nobs, 'row')} in {groups}",
             *design.notes,
             pd.DataFrame({"estimate": self.coef, "SE": self.se, "t": self.coef / self.se}),
+            design.coding.baselines(),
             pd.DataFrame({"variance": variances, "SD": np.sqrt(variances)}, ["group", "residual"]),
             f"Intraclass correlation {number(self.icc)}; "
             f"{'restricted ' * self.reml}log-likelihood {number(self.loglik)}",
@@ -64,15 +67,16 @@ class MixedFit(Reported):
         return Report(design.formula, [part for part in parts if len(part)])
 
 
+@advises()
 def random_intercept(formula: str, data: Any, group: Any, *, reml: bool = True) -> MixedFit:
     """Fit y = Xβ + bᵢ + ε, with one bᵢ ~ N(0, τ²) for each group. `group` is a column name or an array."""
-    frame = as_frame(data)
-    labels = column_for("group", group, frame)  # as given: a design would turn long integer ids into floats
-    design = build_design(formula, frame, extra={"group": group, "row": np.arange(len(frame))})
+    design = build_design(formula, data, callers_scope(), group)
+    if (labels := design.groups) is None:
+        raise DataError("random_intercept needs a group: a column name or an array.")
     if design.y.ndim != 1 or is_text(design.y):
         kind = "text" if design.y.ndim == 1 else "more than one column"
         raise DataError(f"The response is {kind}, but random_intercept needs one column of numbers.")
-    groups, levels = pd.factorize(labels.iloc[design.extra["row"].to_numpy(int)], sort=True)
+    groups, levels = pd.factorize(labels, sort=True)
     X, y, names = design.X, design.y - design.offset, pd.Index(design.names)
     choose_basis(X, design.names)  # raises if columns are collinear
 

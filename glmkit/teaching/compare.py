@@ -11,7 +11,7 @@ import statsmodels.api as sm
 from glmkit.errors import DataError
 from glmkit.maths import families, links
 from glmkit.models.censored import CensoredFit
-from glmkit.models.fit import Fit
+from glmkit.models.fit import Fit, unpack
 from glmkit.models.mixed import MixedFit
 from glmkit.models.report import Report, Reported
 
@@ -92,7 +92,8 @@ def _glm(fit: Fit) -> tuple[list[Row], list[str]]:
         raise AssertionError(f"This fit has no ordinary maximum to compare. {fit.summary().parts[-1]}")
     family, y, w = _their_family(fit), fit.y, fit.weights
     if isinstance(fit.family, families.Binomial):
-        y, w = np.column_stack([y, 1 - y]) * fit._trials[:, None], w / fit._trials
+        trials = unpack(fit, "compare")[0].trials
+        y, w = np.column_stack([y, 1 - y]) * trials[:, None], w / trials
     model = sm.GLM(y, fit.X, family, offset=fit.offset, var_weights=w)
     result = model.fit(
         scale=1.0 if fit.family.fixed_dispersion else "X2", tol_criterion="params", atol=0, rtol=1e-11

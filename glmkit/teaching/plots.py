@@ -14,8 +14,9 @@ from scipy import special, stats
 
 from glmkit.errors import DataError, unknown
 from glmkit.formulas.design import Design
+from glmkit.formulas.frames import by_label
 from glmkit.maths.families import Poisson
-from glmkit.models.fit import Fit
+from glmkit.models.fit import Fit, unpack
 from glmkit.teaching.figures import BLUE, GREEN, GREY, ORANGE, PURPLE, RED, SKY, show, stamp, style
 
 __all__ = ["fit_band", "influence", "qq", "residuals", "rootogram", "show", "style"]
@@ -27,14 +28,14 @@ def fit_band(fit: Fit, x: str, ax: Axes | None = None, *, level: float = 0.95) -
 
     Other columns are held at their median, or at their commonest value if they are categories.
     """
-    design, values = fit._labels.design, _column(fit, x)
+    design, values = _design(fit), _column(fit, x)
     assert design is not None
     grid = pd.DataFrame({x: np.linspace(values.min(), values.max(), 200)})
     numeric = _numeric_columns(design)
     for name, column in design.columns.items():
         if name != x:
             grid[name] = column.median() if name in numeric else column.mode()[0]
-    offset = np.full(len(grid), design.extra["offset"].median()) if "offset" in design.extra else None
+    offset = np.median(design.given["offset"]) if "offset" in design.given else None
     band = fit.predict(grid, interval=True, level=level, offset=offset)
     response = design.coding.parsed.response
     ax = _axes(fit, ax, x, "proportion" if np.ndim(design.y) == 2 else response)
@@ -50,6 +51,7 @@ def residuals(
     fit: Fit, ax: Axes | None = None, *, kind: str = "deviance", against: str | None = None
 ) -> Axes:
     """Residuals against the linear predictor, or against a column that the model uses."""
+    unpack(fit, "This plot")
     x = fit.linear_predictor if against is None else _column(fit, against)
     name = "Pearson" if kind == "pearson" else kind
     ax = _axes(fit, ax, against or "linear predictor η", f"{name} residual")
@@ -60,6 +62,7 @@ def residuals(
 
 def qq(fit: Fit, ax: Axes | None = None) -> Axes:
     """Standardised deviance residuals against normal quantiles."""
+    unpack(fit, "This plot")
     ordered = np.sort(fit.residuals("standardised").dropna())
     ax = _axes(fit, ax, "normal quantile", "standardised residual")
     ax.axline((0, 0), slope=1, color=GREY, lw=1)
@@ -69,7 +72,8 @@ def qq(fit: Fit, ax: Axes | None = None) -> Axes:
 
 def influence(fit: Fit, ax: Axes | None = None, *, labels: Sequence[Any] | None = None, top: int = 2) -> Axes:
     """Cook's distance against leverage. The `top` rows are named by `labels`, or by their index."""
-    names = list(fit.leverage.index if labels is None else labels)
+    unpack(fit, "This plot")
+    names = list(fit.leverage.index if labels is None else by_label(labels, fit.leverage.index))
     if len(names) != fit.nobs:
         raise DataError(f"The fit uses {fit.nobs} rows, but there are {len(names)} labels.")
     h, cook = fit.leverage.to_numpy(), fit.cooks_distance.to_numpy()
@@ -88,6 +92,7 @@ def influence(fit: Fit, ax: Axes | None = None, *, labels: Sequence[Any] | None 
 
 def rootogram(fit: Fit, ax: Axes | None = None) -> Axes:
     """How often each count occurs, hung from how often a Poisson fit expects it, on a square-root scale."""
+    unpack(fit, "This plot")
     if not isinstance(fit.family, Poisson) or (fit.y % 1).any():
         raise DataError("A rootogram needs a Poisson fit to whole counts.")
     if fit.y.max() > 200:
@@ -106,12 +111,16 @@ def rootogram(fit: Fit, ax: Axes | None = None) -> Axes:
     return ax
 
 
+def _design(fit: Fit) -> Design | None:
+    return unpack(fit, "This plot")[1].design
+
+
 def _column(fit: Fit, name: str) -> pd.Series:
-    if not fit._labels.design:
+    if not (design := _design(fit)):
         raise DataError(
             "A fit from arrays has no named columns to plot against. Fit it with glm and a formula."
         )
-    columns = _numeric_columns(fit._labels.design)
+    columns = _numeric_columns(design)
     if name not in columns:
         raise unknown("numeric column in the model called", name, columns)
     return columns[name]
@@ -134,7 +143,7 @@ def _axes(fit: Fit, ax: Axes | None, xlabel: str, ylabel: str) -> Axes:
     ax = ax or plt.subplots()[1]
     ax.set_xlabel(xlabel, parse_math=False)
     ax.set_ylabel(ylabel, parse_math=False)
-    stamp(cast(Figure, ax.get_figure(root=True)), fit._labels.design)
+    stamp(cast(Figure, ax.get_figure(root=True)), _design(fit))
     return ax
 
 

@@ -7,10 +7,10 @@ import pytest
 from scipy import special, stats
 
 import glmkit as gk
+from glmkit.fitting.stacked import stacked_scoring
 from glmkit.maths.families import FAMILIES
 from glmkit.maths.likelihood import BLOCK, Likelihood
 from glmkit.maths.links import LINKS
-from glmkit.maths.scoring import fisher_scoring
 
 pytestmark = pytest.mark.filterwarnings("error")
 every_model = pytest.mark.parametrize("family, link", [(f, g) for f in FAMILIES for g in LINKS])
@@ -97,11 +97,11 @@ def test_a_stack_of_data_sets_is_fitted_like_each_alone():
     models = [simulated("quasibinomial", "cauchit", n=BLOCK + 50)[0]]
     models += [replace(models[0], y=np.roll(models[0].y, shift)) for shift in (1, 2)]
     starts = np.array([[0.0, 0], [3, -9], [1, 1]])
-    together = fisher_scoring(
+    beta, converged = stacked_scoring(
         replace(models[0], y=np.array([model.y for model in models])), starts, 100, 1e-22
     )
-    assert together.converged.all()
-    np.testing.assert_allclose(together.beta, [fit_of(model).coef for model in models], rtol=1e-6)
+    assert converged.all()
+    np.testing.assert_allclose(beta, [fit_of(model).coef for model in models], rtol=1e-6)
 
 
 @pytest.mark.parametrize("method", ["fisher", "newton", "mm"])

@@ -1,0 +1,64 @@
+"""The record of a fit: all that inference needs to know, and no labels."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from glmkit.fitting.separation import Separation
+from glmkit.maths.likelihood import Likelihood
+from glmkit.maths.links import Array
+
+
+@dataclass(frozen=True, eq=False)
+class Estimate:
+    """`model` holds a well-conditioned basis Z = XT in place of X. Its coefficients are γ, and β = Tγ."""
+
+    X: Array
+    T: Array
+    model: Likelihood
+    trials: Array
+    method: str
+    gamma: Array
+    F: Array  # the expected information about γ, with φ = 1
+    deviance: float
+    history: list[tuple[Array, Array]]  # γ and ℓ at the start and after each step
+    settled: bool  # whether the optimiser met its tolerance
+    separation: Separation | None
+    on_boundary: int  # how many fitted means are at a limit of their range
+
+    @property
+    def beta(self) -> Array:
+        return self.T @ self.gamma
+
+    @cached_property
+    def eta(self) -> Array:
+        return self.model.eta(self.gamma)
+
+    @property
+    def mu(self) -> Array:
+        with np.errstate(all="ignore"):
+            return self.model.link.h(self.eta)
+
+    @property
+    def df_resid(self) -> int:
+        return len(self.X) - len(self.gamma)
+
+    @property
+    def converged(self) -> bool:
+        """Whether this is an ordinary maximum, at which standard errors mean something."""
+        return self.settled and not (self.separation or self.on_boundary)
+
+    @property
+    def at_supremum(self) -> bool:
+        """Whether the deviance is as low as it gets, be it on a boundary or in the limit."""
+        return bool(self.settled or self.separation or self.on_boundary)
+
+    @cached_property
+    def infinite(self) -> Array:
+        """Which coefficients separation leaves without a finite estimate."""
+        return self.separation.coefficients(self.X) if self.separation else np.zeros(len(self.gamma), bool)
+
+    @cached_property
+    def has_intercept(self) -> bool:
+        return bool((np.ptp(self.X, axis=0) == 0).any())

@@ -1,0 +1,107 @@
+"""Profile intervals: the values of one coefficient that a likelihood-ratio test would not reject.
+
+Hold βⱼ at b and refit the other coefficients. The deviance rises, and the interval ends where it has risen by
+φz². Each end is found in two stages: stride away from the estimate until the rise is too large, then search
+for the root within that last stride. The refits so far trace a path, from which the next one starts.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+from scipy import linalg, optimize
+
+from glmkit.errors import DataError
+from glmkit.fitting.estimate import Estimate
+from glmkit.fitting.nested import refit
+from glmkit.fitting.start import starting_values
+from glmkit.inference.covariance import expected_root, standard_errors
+from glmkit.inference.reference import critical_value
+from glmkit.inference.residuals import positive_dispersion, quietly
+from glmkit.maths.links import Array
+
+MAX_STRIDES = 200
+FARTHEST = 2.0**70  # in first strides: a profile that is still flat there is taken to have no end
+REFIT_STEPS = 50  # a refit that needs more had a poor start, and a shorter stride gives a better one
+
+
+@quietly
+def profile_intervals(estimate: Estimate, level: float, names: list[str]) -> Array:
+    """A row of lower and upper ends for each coefficient. `names` are for messages."""
+    z = critical_value(level, None)
+    if not estimate.at_supremum:
+        raise DataError("The fit has not converged, so there is no maximum to measure a profile from.")
+    Q, R = np.linalg.qr(estimate.model.X)
+    se, ends = standard_errors(expected_root(estimate)), []
+    for j, name in enumerate(names):
+        for side in (-1, 1):
+            if (
+                estimate.separation
+                and estimate.infinite[j]
+                and estimate.separation.can_raise(side * estimate.T[j])
+            ):
+                ends.append(side * np.inf)
+                continue
+            profile = Profile(estimate, Q, R, j)
+            # Without a standard error to go by, begin with a stride that moves no η by more than 0.1.
+            stride = z * se[j] if estimate.converged else 0.1 / np.abs(profile.along).max()
+            if (end := _find_end(profile, float(estimate.beta[j]), side * stride, z)) is None:
+                raise DataError(f"The profile of {name!r} cannot be followed: its refits do not converge.")
+            ends.append(end)
+    return np.reshape(ends, (-1, 2))
+
+
+class Profile:
+    """The path of the best other coefficients, as βⱼ is moved."""
+
+    def __init__(self, estimate: Estimate, Q: Array, R: Array, j: int) -> None:
+        # Split Xβ into βⱼ·along + free·others, where the columns of `free` are orthonormal.
+        c = np.linalg.solve(R.T, estimate.T[j])
+        self.along, self.free = Q @ c / (c @ c), Q @ linalg.null_space(c[None])
+        self.estimate, self.phi = estimate, positive_dispersion(estimate, "scale a profile by")
+        self.path = {float(estimate.beta[j]): (estimate.model.X @ estimate.gamma) @ self.free}
+
+    def rise(self, b: float) -> tuple[float, bool]:
+        """√(rise in deviance / φ) at βⱼ = b, and whether the refit settled. If not, it is an upper bound."""
+        model = self.estimate.model
+        held = replace(model, X=self.free, offset=model.offset + b * self.along)
+        afresh = starting_values(held)
+        starts = self._guesses(b) + ([] if afresh is None else [afresh])
+        logliks = np.fmax([held.evaluate(start)[0] for start in starts], -np.inf)  # NaN is −∞ too
+        if logliks.max() == -np.inf:
+            return np.inf, afresh is None  # if so, no coefficients give valid means
+        deviance, self.path[b], settled = refit(held, starts[logliks.argmax()], REFIT_STEPS)
+        return np.sqrt(max(deviance - self.estimate.deviance, 0) / self.phi), settled
+
+    def _guesses(self, b: float) -> list[Array]:
+        """The nearest point of the path, and the line through the two nearest."""
+        near, *farther = sorted(self.path, key=lambda known: abs(known - b))
+        if not farther:
+            return [self.path[near]]
+        slope = (self.path[farther[0]] - self.path[near]) / (farther[0] - near)
+        return [self.path[near], self.path[near] + slope * (b - near)]
+
+
+def _find_end(profile: Profile, inside: float, stride: float, z: float) -> float | None:
+    """Where the rise reaches z, in the direction of `stride`. None if the refits there do not settle."""
+    first_stride = abs(stride)
+    rises = {inside: (0.0, True)}
+
+    def excess(b: float) -> float:
+        if b not in rises:
+            rises[b] = profile.rise(b)
+        return min(rises[b][0], 10 * z) - z  # capped, since a root search cannot interpolate infinity
+
+    for _ in range(MAX_STRIDES):
+        trial = inside + stride
+        if excess(trial) < 0:
+            inside, stride = trial, 2 * stride
+        elif rises[trial][1]:
+            end = optimize.brentq(excess, inside, trial, xtol=1e-11 * first_stride, maxiter=200)
+            just_outside = min((b for b in rises if excess(b) >= 0), key=lambda b: abs(b - end))
+            return end if rises[just_outside][1] else None
+        else:  # an unsettled refit says nothing, so come back to it from nearer
+            del rises[trial]
+            stride /= 2
+        if abs(stride) > FARTHEST * first_stride:
+            return np.sign(stride) * np.inf
+    return None

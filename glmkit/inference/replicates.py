@@ -1,0 +1,49 @@
+"""Responses simulated from an estimate, and the estimates that they give."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from glmkit.errors import DataError
+from glmkit.fitting.boundary import boundary_rows
+from glmkit.fitting.estimate import Estimate
+from glmkit.fitting.separation import extreme_rows, find_separation
+from glmkit.fitting.stacked import stacked_scoring
+from glmkit.fitting.start import has_boundary
+from glmkit.inference.residuals import positive_dispersion, quietly
+from glmkit.maths.families import Binomial, Family
+from glmkit.maths.links import Array
+from glmkit.maths.scoring import MAX_ITER, TOLERANCE
+
+
+def check_count(n: Any) -> None:
+    if not isinstance(n, int | np.integer) or n < 1:
+        raise DataError(f"n must be a positive whole number, not {n!r}.")
+
+
+def draw(estimate: Estimate, rng: np.random.Generator, n: int) -> Array:
+    """A row for each of n simulated data sets."""
+    family, w = estimate.model.family, estimate.model.w
+    check_count(n)
+    if type(family).draw is Family.draw:
+        raise DataError(f"The {family.name} family has no distribution to simulate from, only two moments.")
+    if isinstance(family, Binomial) and (w % 1).any():
+        raise DataError(
+            "Binomial weights are numbers of trials in a simulation, so they must be whole numbers."
+        )
+    phi = positive_dispersion(estimate, "simulate with")
+    return family.draw(rng, np.broadcast_to(estimate.mu, (n, len(w))), w, phi)
+
+
+@quietly
+def refit_each(estimate: Estimate, y: Array) -> Array:
+    """β for each row of y, or NaN where there is no ordinary maximum."""
+    model = replace(estimate.model, y=y)
+    gamma, converged = stacked_scoring(model, np.tile(estimate.gamma, (len(y), 1)), MAX_ITER, TOLERANCE)
+    suspect = ~converged | extreme_rows(model, gamma).any(axis=1) | has_boundary(model)
+    for i in np.flatnonzero(suspect):
+        one = replace(model, y=y[i])
+        if not converged[i] or boundary_rows(one, gamma[i]).any() or find_separation(one, gamma[i], True):
+            gamma[i] = np.nan
+    return gamma @ estimate.T.T

@@ -1,0 +1,45 @@
+"""What a fit knows beyond its numbers, and matching a user's named values to its coefficients."""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from glmkit.errors import DataError, listing, unknown
+from glmkit.formulas.columns import finite
+from glmkit.formulas.design import Design
+
+
+class Labels(NamedTuple):
+    names: list[str]
+    rows: pd.Index | None
+    design: Design | None  # None for a fit from arrays
+    has_offset: bool
+    notes: list[str]
+    refit: Callable[..., Any]  # takes the arguments of `update`
+
+
+def has_names(values: Any) -> bool:
+    """A dict, or pandas' labels other than the default numbering."""
+    if isinstance(values, pd.Series | pd.DataFrame):
+        return not values.axes[-1].equals(pd.RangeIndex(values.shape[-1]))
+    return isinstance(values, dict)
+
+
+def in_order(role: str, values: Any, names: list[str], absent: float | None = None) -> np.ndarray:
+    """Numbers in the order of `names`, if they have names. One that is left out is `absent`, or an error."""
+    if not has_names(values):
+        return finite(role, values)
+    values = pd.Series(values) if isinstance(values, dict) else values
+    given, numbers = list(map(str, values.axes[-1])), finite(role, values)
+    if given == names:
+        return numbers
+    if strangers := [name for name in given if name not in names]:
+        error = unknown("name", strangers[0], names)
+        raise DataError(f"{role} has labels, so it is matched by name. {error} Or pass .to_numpy().")
+    if len(set(given)) < len(given) or (absent is None and len(given) < len(names)):
+        raise DataError(f"{role} has labels, so it needs each of these once: {listing(names)}.")
+    ordered = np.full((*numbers.shape[:-1], len(names)), absent, dtype=float)
+    ordered[..., [names.index(name) for name in given]] = numbers
+    return ordered

@@ -1,0 +1,49 @@
+"""Reasons to distrust a fit, put into words."""
+
+import numpy as np
+
+from glmkit.errors import ConvergenceWarning, SeparationWarning, listing, warn
+from glmkit.fitting.estimate import Estimate
+from glmkit.maths.families import QuasiBinomial
+from glmkit.models.report import count
+
+METHOD_NAMES = {"fisher": "Fisher scoring", "newton": "Newton–Raphson", "mm": "MM"}
+
+
+def trouble(estimate: Estimate, names: list[str]) -> Warning | None:
+    family, link, separation = estimate.model.family, estimate.model.link, estimate.separation
+    if separation:
+        rows = count(separation.rows.sum(), "row")
+        cause = f"Zero responses: the model can give a mean of exactly zero to {rows}"
+        if isinstance(family, QuasiBinomial):
+            kind = "Complete" if separation.rows.all() else "Quasi-complete"
+            cause = f"{kind} separation: the model can predict {rows} perfectly"
+        return SeparationWarning(
+            f"{cause}, so there is no finite estimate for {listing(np.array(names)[estimate.infinite])}. These "
+            "estimates, their standard errors and their Wald tests are meaningless. Report lr_test and "
+            "confint(method='profile') in their place."
+        )
+    if estimate.on_boundary:
+        return ConvergenceWarning(
+            f"The estimate is on the boundary: with the {link.name} link, the fitted mean of "
+            f"{count(estimate.on_boundary, 'row')} is at the limit of its range. Standard errors and Wald "
+            f"tests do not hold there. The {family.default_link} link has no such boundary."
+        )
+    if not estimate.settled:
+        return ConvergenceWarning(
+            f"{METHOD_NAMES[estimate.method]} did not converge in {count(len(estimate.history) - 1, 'step')}, "
+            "so these are not the maximum likelihood estimates. Look at fit.history, then try another start, "
+            "a larger max_iter or another link."
+        )
+    return None
+
+
+def warn_if_unreliable(
+    estimate: Estimate, names: list[str], what: str, used: np.ndarray | bool = True
+) -> None:
+    """Warn that `what` rests on standard errors that mean nothing. `used` says which it rests on."""
+    if (infinite := estimate.infinite & used).any():
+        cause = f"separation leaves no finite estimate for {listing(np.array(names)[infinite])}"
+        warn(SeparationWarning(f"{what} is meaningless: {cause}. Use lr_test or a profile interval."))
+    elif not estimate.converged and not estimate.separation:
+        warn(ConvergenceWarning(f"{what} is unreliable. {trouble(estimate, names)}"))
