@@ -8,10 +8,9 @@ from glmkit.errors import ConvergenceWarning, warn
 from glmkit.fitting.boundary import approach_boundary, edge_rows, may_be_jammed
 from glmkit.fitting.separation import supremum_tolerance
 from glmkit.fitting.start import starting_values
-from glmkit.maths.likelihood import Likelihood
+from glmkit.maths.likelihood import Likelihood, inverse_root
 from glmkit.maths.links import Array
-from glmkit.maths.optimisers import newton_raphson
-from glmkit.maths.scoring import MAX_ITER
+from glmkit.maths.scoring import MAX_ITER, fisher_scoring
 
 STEPS_NEAR_A_BOUNDARY = 25  # more would only crawl along it
 
@@ -22,10 +21,25 @@ class Refit(NamedTuple):
     settled: bool
 
 
+class Cautious(Likelihood):
+    """A likelihood for Newton's method, whose H is raised enough to keep a step no longer than η itself.
+
+    Far from the maximum, or under separation, H is all but singular and a bare step would be astronomical.
+    """
+
+    def evaluate(self, beta: Array) -> tuple[Array, Array, Array]:
+        loglik, s, F = super().evaluate(beta)
+        H = self.observed_information(beta)
+        size = np.vecdot(self.X.T, self.X.T)  # of each column, so that units do not matter
+        reach = np.linalg.norm(self.eta(beta)) + np.sqrt(len(self.y))
+        ridge = np.diag(size * np.linalg.norm(s / np.sqrt(size)) / reach + 1e-14 * np.abs(H.diagonal()))
+        return loglik, s, ridge + (F if inverse_root(H + ridge) is None else H)
+
+
 def refit(model: Likelihood, start: Array, max_iter: int = MAX_ITER) -> Refit:
-    """The lowest deviance from a valid start, even if it lies on a boundary or is reached only in the limit."""
+    """The lowest deviance from a valid start, even if it is on a boundary or reached only in the limit."""
     max_iter = STEPS_NEAR_A_BOUNDARY if edge_rows(model).any() else max_iter
-    ascent = newton_raphson(model, start, max_iter, supremum_tolerance(model) / 100)
+    ascent = fisher_scoring(Cautious(**vars(model)), start, max_iter, supremum_tolerance(model) / 100)
     if jammed := may_be_jammed(model, ascent):
         ascent = approach_boundary(model, start)
     logliks = [loglik for _, loglik in ascent.history]
@@ -33,17 +47,35 @@ def refit(model: Likelihood, start: Array, max_iter: int = MAX_ITER) -> Refit:
     return Refit(model.deviance(ascent.beta), ascent.beta, bool(jammed or ascent.converged or levelled_off))
 
 
+def best_refit(
+    model: Likelihood, starts: list[Array], max_iter: int = MAX_ITER, enough: float = 0
+) -> Refit | None:
+    """From the likeliest start, or None if no start is valid.
+
+    If ℓ may have several peaks, the other starts are tried too, unless the deviance is already low `enough`.
+    """
+    logliks = np.array([model.evaluate(start)[0] for start in starts])
+    valid = [starts[i] for i in np.argsort(-logliks) if np.isfinite(logliks[i])]
+    if not valid:
+        return None
+    best = refit(model, valid[0], max_iter)
+    curvatures = model.family.observed_weight(model.y, model.eta(best.beta), model.link)
+    if best.deviance > enough and (curvatures < -1e-9).any():
+        for other in (refit(model, start, max_iter) for start in valid[1:]):
+            best = other if other.deviance < best.deviance - 1e-9 else best
+    return best
+
+
 @np.errstate(all="ignore")
 def nested_deviance(model: Likelihood) -> float:
     """Infinite if no coefficients give valid means."""
     start = starting_values(model)
-    if start is None or not np.isfinite(model.evaluate(start)[0]):
+    if (best := best_refit(model, [] if start is None else [start])) is None:
         return np.inf
-    deviance, _, settled = refit(model, start)
-    if not settled:
+    if not best.settled:
         warn(
             ConvergenceWarning(
                 "The fit of a smaller model did not converge, so its deviance may be too large."
             )
         )
-    return deviance
+    return best.deviance

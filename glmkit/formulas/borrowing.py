@@ -39,6 +39,9 @@ class Borrowed(dict[str, Any]):
     def take(self, name: str, value: Any) -> None:
         self[name] = copy.copy(value) if isinstance(value, list | dict | np.ndarray) else value
 
+    def __deepcopy__(self, memo: dict[int, Any]) -> "Borrowed":
+        return Borrowed(self)
+
     def __reduce__(self) -> tuple[Any, ...]:
         return Borrowed, ({name: _portable(name, value) for name, value in self.items()},)
 
@@ -57,7 +60,7 @@ class _LeftBehind:
 
     def __call__(self, *args: Any, **options: Any) -> Any:
         raise DataError(
-            f"this fit was pickled or copied, and {self.name} could not go with it. Define that at the top "
+            f"this fit was pickled, and {self.name} could not go with it. Define that at the top "
             "level of a module, or make its result a column."
         )
 

@@ -117,8 +117,8 @@ class Coding:
         value = as_factor(given)
         if (unplaced := value.cat.codes.to_numpy() < 0).any():
             raise DataError(
-                f"{name!r} gives no level for row {index[unplaced.argmax()]}. If it is a cut, widen the breaks, "
-                "or add include.lowest=TRUE."
+                f"{name!r} gives no level for row {index[unplaced][0]}. If it is a cut, widen the "
+                "breaks, or add include.lowest=TRUE."
             )
         if learning:
             self._learn_levels(name, given, levels_of(value))

@@ -42,15 +42,15 @@ def as_column(values: Any, name: str = "") -> pd.Series:
     if isinstance(values, list | tuple):
         values = pd.Series(
             values, dtype=object
-        )  # or pandas would round long integers that stand beside floats
+        )  # or pandas would round long integers that have a gap beside them
     column = values if isinstance(values, pd.Series) else pd.Series(np.atleast_1d(values))
     if isinstance(column.dtype, pd.CategoricalDtype):
         if column.cat.categories.dtype == np.float32:
-            column = column.cat.rename_categories(_decimals(column.cat.categories.to_numpy()))
+            column = column.cat.rename_categories(list(_decimals(column.cat.categories.to_numpy())))
         return pd.Series(column.array)
     if column.dtype == np.float64 or column.dtype == bool:
         return pd.Series(column.to_numpy())
-    gaps, letter, found = np.asarray(column.array.isna()), column.dtype.kind, ""
+    gaps, letter, found = np.asarray(column.array.isna()), str(column.dtype.kind), ""
     present = np.asarray(column.array[~gaps], dtype=None if letter in "iufb" else object)
     if letter not in KINDS or not len(present):
         found = pd.api.types.infer_dtype(present.astype(object))
@@ -66,8 +66,8 @@ def as_column(values: Any, name: str = "") -> pd.Series:
         return _times(spread(present, ~gaps), letter, name, days=found == "date")
     if found != "string" and (odd := [value for value in present if isinstance(value, NOT_LEVELS)]):
         raise DataError(
-            f"{name!r} holds {odd[0]!r}, a {type(odd[0]).__name__}, where a formula needs a column of numbers, "
-            "of logical values, of text or of dates. Convert it first."
+            f"{name!r} holds {odd[0]!r}, a {type(odd[0]).__name__}, where a formula needs a column of "
+            "numbers, of logical values, of text or of dates. Convert it first."
         )
     text = present if found == "string" else np.array([label(value) for value in present], dtype=object)
     result = pd.Series(spread(text, ~gaps), dtype=object)
@@ -163,14 +163,15 @@ def finite(name: str, values: Any, index: pd.Index | None = None) -> np.ndarray:
         rows = np.unique(np.nonzero(~np.isfinite(np.atleast_1d(array)))[0])
         first = index[rows[0]] if index is not None and rows[0] < len(index) else rows[0]
         raise DataError(
-            f"{name!r} is NaN or infinite in {len(rows)} of the rows, first in row {first}. Look for a missing "
-            "or masked value, a division by zero, or the log or root of a number that is not positive."
+            f"{name!r} is NaN or infinite in {len(rows)} of the rows, first in row {first}. Look for a "
+            "missing or masked value, a division by zero, or the log or root of a number that is "
+            "not positive."
         )
     return array
 
 
 def _decimals(numbers: np.ndarray) -> np.ndarray:
-    """Floats, which cannot overflow. A short float becomes the decimal that it shows: 0.1, not 0.100000001."""
+    """Floats, which cannot overflow. A float32 becomes the decimal that it shows: 0.1, not 0.100000001."""
     if numbers.dtype.kind != "f" or numbers.itemsize >= 8:
         return numbers.astype(float)
     distinct, codes = np.unique(numbers, return_inverse=True)
@@ -187,7 +188,7 @@ def _long_integers(present: np.ndarray, gaps: np.ndarray) -> pd.Series:
 
 def _times(values: np.ndarray, letter: str, name: str, days: bool) -> pd.Series:
     try:
-        result = pd.Series(pd.to_datetime(values) if letter == "M" else pd.to_timedelta(values))
+        result: Any = pd.Series(pd.to_datetime(values) if letter == "M" else pd.to_timedelta(values))
     except (TypeError, ValueError) as error:
         raise DataError(f"{name!r} cannot be read as dates: {error}") from error
     if days and result.dt.normalize().equals(result):

@@ -102,7 +102,7 @@ class Design:
 def build_design(
     formula: str, data: Any, scope: Mapping[str, Any], group: Any = None, **given: Any
 ) -> Design:
-    """Compute every term on the whole table, and then code the complete rows. `given` is weights and offset."""
+    """Compute every term on the whole table, then code the complete rows. `given` is weights and offset."""
     (left, right), frame = split(formula), as_frame(data)
     if not len(frame):
         raise DataError("The data have no rows.")
@@ -176,5 +176,5 @@ def _response(name: str, y: Any, index: pd.Index) -> Any:
         y = finite(name, y, index)
         return y[:, 0] if y.shape[1:] == (1,) else y
     if (gaps := missing(y)).any():
-        raise DataError(f"{name!r} gives no level for row {index[gaps.argmax()]}.")
+        raise DataError(f"{name!r} gives no level for row {index[gaps][0]}.")
     return as_factor(y)

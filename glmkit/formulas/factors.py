@@ -74,7 +74,7 @@ def as_numeric(x: Any, *, _state: dict[str, Any]) -> Any:
         levels = _state.setdefault("levels", list(seen))
         if unseen := set(named.dropna()) - set(levels):
             raise DataError(f"the model has not seen the level {listing(sorted(unseen))}.")
-        column = named.cat.set_categories(levels).cat.codes.replace(-1, np.nan) + 1.0
+        column = (named.cat.set_categories(levels).cat.codes + 1.0).where(named.notna())
     elif kind(column) in ("date", "duration"):
         column = _days(column)
     return result(column.to_numpy(float, na_value=np.nan).reshape(np.shape(x)))
@@ -130,7 +130,7 @@ def _interval_names(breaks: np.ndarray, right: bool, include_lowest: bool, digit
     return names
 
 
-def _days(times: pd.Series) -> pd.Series:
+def _days(times: Any) -> pd.Series:
     """R counts seconds for a time of day, and picks a unit for a duration, so only whole days are safe."""
     zoned = kind(times) == "date" and times.dt.tz is not None
     days = times / DAY if kind(times) == "duration" else (times - pd.Timestamp(0, tz=times.dt.tz)) / DAY

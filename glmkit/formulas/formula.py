@@ -80,7 +80,9 @@ def parse(formula: str, others: tuple[str, ...]) -> Parsed:
         algebra = Formula(skeleton)
         terms = [tuple(spelling[f.expr] for f in term.factors if f.expr != "1") for term in algebra]  # type: ignore[attr-defined]
     except (FormulaicError, KeyError, AttributeError) as error:
-        raise DataError(f"Cannot read the terms {right!r}. Join them with +, * or :.") from error
+        raise DataError(
+            f"Cannot read the terms {right!r}. Join them with +, * or :, and wrap other calculations in I()."
+        ) from error
     offsets = [term for term in terms if any(re.match(r"offset\s*\(", variable) for variable in term)]
     if any(len(term) > 1 for term in offsets):
         raise DataError("An offset() has no coefficient, so it cannot be part of an interaction.")

@@ -1,4 +1,4 @@
-"""Arithmetic, comparison and logic as R does them: row by row, with a missing value giving a missing value."""
+"""Arithmetic, comparison and logic as R does them: row by row, with missing values passed on."""
 
 import operator
 from typing import Any
@@ -17,7 +17,7 @@ TRUTH = dict.fromkeys(("TRUE", "True", "true", "T"), 1.0) | dict.fromkeys(
 
 def number(x: Any) -> np.ndarray:
     """Floats of the same shape. TRUE is 1, and a factor whose levels are numbers gives those numbers."""
-    if type(x) in (int, float, bool) or np.ndim(x) > 1 or getattr(x, "dtype", None) == np.float64:
+    if _is_plain(x) or np.ndim(x) > 1:
         return np.asarray(x, dtype=float)
     column = values_of(as_column(x))
     if kind(column) in TIMES:
@@ -52,16 +52,15 @@ def arithmetic(name: str, a: Any, b: Any) -> Any:
     operate = getattr(operator, name)
     if type(a) is type(b) is int and name != "pow":
         return operate(a, b)  # an argument such as df=2 + 1 stays whole
-    if not all(np.ndim(x) > 1 or np.asarray(x).dtype == float or type(x) is int for x in (a, b)):
-        columns = [values_of(as_column(x)) if np.ndim(x) < 2 else x for x in (a, b)]
-        left, right = (
-            column if np.ndim(x) else column.iloc[0] for x, column in zip((a, b), columns, strict=True)
-        )
+    if not any(np.ndim(x) > 1 for x in (a, b)) and not all(map(_is_plain, (a, b))):
+        columns = [values_of(as_column(x)) for x in (a, b)]
+        left, right = (column if np.ndim(x) else column[0] for x, column in zip((a, b), columns, strict=True))
         kinds = {kind(column) for column in columns}
         if kinds & set(TIMES) or (kinds == {"text"} and name == "add" and not all(map(_are_digits, columns))):
             return operate(left, right)
-    if name in ("sub", "mod", "floordiv") and all(_is_long(x) or type(x) is int for x in (a, b)):
-        return as_column(operate(*(x.astype(object) if _is_long(x) else x for x in (a, b))))
+        exact = [_exact(left, a), _exact(right, b)]
+        if name in ("sub", "mod", "floordiv") and all(x is not None for x in exact):
+            return as_column(operate(*exact))
     return result(operate(number(a), number(b)))
 
 
@@ -144,6 +143,17 @@ def _as_time(x: pd.Series, other: pd.Series) -> np.ndarray:
     elif kind(x) not in TIMES:
         raise DataError(f"a {kind(other)} cannot be compared with a number. as.numeric() counts its days.")
     return np.asarray(x.values)
+
+
+def _is_plain(x: Any) -> bool:
+    return type(x) in (int, float, bool) or getattr(x, "dtype", None) == np.float64
+
+
+def _exact(converted: Any, given: Any) -> Any:
+    """Python's integers, which lose no digits, or None if this is not a long integer or a whole constant."""
+    if isinstance(converted, pd.Series) and _is_long(converted):
+        return converted.astype(object)
+    return int(given) if isinstance(given, int | np.integer) else None
 
 
 def _is_long(x: Any) -> bool:

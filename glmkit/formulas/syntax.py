@@ -1,4 +1,4 @@
-"""Rewriting an expression's syntax tree, so that operators mean what they do in R and calls can be watched."""
+"""Rewriting a syntax tree, so that operators mean what they do in R and calls can be watched."""
 
 import ast
 from functools import lru_cache, reduce

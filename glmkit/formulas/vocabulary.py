@@ -47,7 +47,9 @@ def _parallel(strict: np.ufunc, lenient: np.ufunc) -> Callable[..., Any]:
 
 
 def _log(x: Any, base: Any = np.e) -> Any:
-    exact = {10: np.log10, 2: np.log2}.get(base) if np.isscalar(base) else None  # so that log(1000, 10) is 3
+    exact = (
+        {10: np.log10, 2: np.log2}.get(base) if isinstance(base, int) else None
+    )  # so that log(1000, 10) is 3
     return result(exact(number(x)) if exact else np.log(number(x)) / np.log(number(base)))
 
 

@@ -12,7 +12,7 @@ from scipy import linalg, optimize
 
 from glmkit.errors import DataError
 from glmkit.fitting.estimate import Estimate
-from glmkit.fitting.nested import refit
+from glmkit.fitting.nested import best_refit
 from glmkit.fitting.start import starting_values
 from glmkit.inference.covariance import expected_root, standard_errors
 from glmkit.inference.reference import critical_value
@@ -56,29 +56,37 @@ class Profile:
     def __init__(self, estimate: Estimate, Q: Array, R: Array, j: int) -> None:
         # Split Xβ into βⱼ·along + free·others, where the columns of `free` are orthonormal.
         c = np.linalg.solve(R.T, estimate.T[j])
-        self.along, self.free = Q @ c / (c @ c), Q @ linalg.null_space(c[None])
-        self.estimate, self.phi = estimate, positive_dispersion(estimate, "scale a profile by")
-        self.path = {float(estimate.beta[j]): (estimate.model.X @ estimate.gamma) @ self.free}
+        along, free = Q @ c / (c @ c), Q @ linalg.null_space(c[None])
+        model, rows = estimate.model, np.ones(len(Q), dtype=bool)
+        if estimate.separation and not estimate.infinite[j]:  # whatever βⱼ is, those rows are fitted exactly
+            rows = ~estimate.separation.rows
+            U, lengths, _ = np.linalg.svd(free[rows], full_matrices=False)
+            along, free = along[rows], U[:, lengths > 1e-9]
+        self.model = replace(model, X=free, y=model.y[rows], w=model.w[rows], offset=model.offset[rows])
+        self.along, self.deviance = along, estimate.deviance
+        self.phi = positive_dispersion(estimate, "scale a profile by")
+        b = float(estimate.beta[j])
+        self.path = {b: (model.X[rows] @ estimate.gamma - b * along) @ free}
 
-    def rise(self, b: float) -> tuple[float, bool]:
+    def rise(self, b: float, z: float) -> tuple[float, bool]:
         """√(rise in deviance / φ) at βⱼ = b, and whether the refit settled. If not, it is an upper bound."""
-        model = self.estimate.model
-        held = replace(model, X=self.free, offset=model.offset + b * self.along)
+        held = replace(self.model, offset=self.model.offset + b * self.along)
         afresh = starting_values(held)
         starts = self._guesses(b) + ([] if afresh is None else [afresh])
-        logliks = np.fmax([held.evaluate(start)[0] for start in starts], -np.inf)  # NaN is −∞ too
-        if logliks.max() == -np.inf:
+        best = best_refit(held, starts, REFIT_STEPS, enough=self.deviance + self.phi * z**2)
+        if best is None:
             return np.inf, afresh is None  # if so, no coefficients give valid means
-        deviance, self.path[b], settled = refit(held, starts[logliks.argmax()], REFIT_STEPS)
-        return np.sqrt(max(deviance - self.estimate.deviance, 0) / self.phi), settled
+        self.path[b] = best.beta
+        return np.sqrt(max(best.deviance - self.deviance, 0) / self.phi), best.settled
 
     def _guesses(self, b: float) -> list[Array]:
-        """The nearest point of the path, and the line through the two nearest."""
+        """The nearest point of the path, its multiple, and the line through the two nearest."""
         near, *farther = sorted(self.path, key=lambda known: abs(known - b))
+        guesses = [self.path[near], self.path[near] * (b / near if near else 0)]
         if not farther:
-            return [self.path[near]]
+            return guesses
         slope = (self.path[farther[0]] - self.path[near]) / (farther[0] - near)
-        return [self.path[near], self.path[near] + slope * (b - near)]
+        return [*guesses, self.path[near] + slope * (b - near)]
 
 
 def _find_end(profile: Profile, inside: float, stride: float, z: float) -> float | None:
@@ -88,7 +96,7 @@ def _find_end(profile: Profile, inside: float, stride: float, z: float) -> float
 
     def excess(b: float) -> float:
         if b not in rises:
-            rises[b] = profile.rise(b)
+            rises[b] = profile.rise(b, z)
         return min(rises[b][0], 10 * z) - z  # capped, since a root search cannot interpolate infinity
 
     for _ in range(MAX_STRIDES):

@@ -25,7 +25,7 @@ class Coefficients(NamedTuple):
     names: list[str]
     terms: dict[str, list[int]]
     df_resid: int | None  # where t and F are the reference
-    warn_if_unreliable: Callable[[str, Array], None]
+    warn_if_unreliable: Callable[[str, Any], None]
 
     def columns_of(self, name: str) -> list[int]:
         """Those of a term or a coefficient, however it is spaced or ordered."""

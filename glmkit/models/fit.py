@@ -132,7 +132,7 @@ class Fit(Reported):
         estimate, names = self._estimate, self._labels.names
         if isinstance(level, str | list):
             raise DataError(
-                f"The first argument of confint is the level. To pick rows, write fit.confint().loc[{level!r}]."
+                f"confint takes the level first. To pick rows, write fit.confint().loc[{level!r}]."
             )
         if method == "wald":
             reach = critical_value(level, dispersion_df(estimate))

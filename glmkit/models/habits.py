@@ -13,7 +13,7 @@ ADVICE = {
     "subset": 'Filter the data first, as in data.query("age > 30").',
     "contrasts": "Say it in the formula, as in C(g, contr.sum) or relevel(g, ref='b').",
     "na_action": "Incomplete rows are always dropped, and the summary counts them.",
-    "test": "Leave it out: the test is χ² where φ is fixed, and F where it is estimated. For R's Rao, use score_test.",
+    "test": "Leave it out: the test is χ² if φ is fixed, and otherwise F. For R's Rao, use score_test.",
     "scope": "Leave it out, and pick rows from the table with .loc.",
     "parm": "Pick rows from the table, as in fit.confint().loc['x'].",
     "alpha": "Write level=0.95.",

@@ -72,7 +72,7 @@ def random_intercept(formula: str, data: Any, group: Any, *, reml: bool = True) 
     """Fit y = Xβ + bᵢ + ε, with one bᵢ ~ N(0, τ²) for each group. `group` is a column name or an array."""
     design = build_design(formula, data, callers_scope(), group)
     if (labels := design.groups) is None:
-        raise DataError("random_intercept needs a group: a column name or an array.")
+        raise DataError("random_intercept needs a group: a column name, or one value for each row.")
     if design.y.ndim != 1 or is_text(design.y):
         kind = "text" if design.y.ndim == 1 else "more than one column"
         raise DataError(f"The response is {kind}, but random_intercept needs one column of numbers.")

@@ -26,7 +26,7 @@ def predict(
         raise unknown("scale", scale, ("response", "link"))
     if isinstance(interval, str) and not "confidence".startswith(interval):
         raise DataError(
-            f"interval is True or False, not {interval!r}. It is an interval for the mean; for new responses, "
+            f"interval is True or False, not {interval!r}. It is for the mean; for new responses, "
             "use simulate."
         )
     if data is None:

@@ -19,8 +19,8 @@ def trouble(estimate: Estimate, names: list[str]) -> Warning | None:
             kind = "Complete" if separation.rows.all() else "Quasi-complete"
             cause = f"{kind} separation: the model can predict {rows} perfectly"
         return SeparationWarning(
-            f"{cause}, so there is no finite estimate for {listing(np.array(names)[estimate.infinite])}. These "
-            "estimates, their standard errors and their Wald tests are meaningless. Report lr_test and "
+            f"{cause}, so there is no finite estimate for {listing(np.array(names)[estimate.infinite])}. "
+            "These estimates, their standard errors and their Wald tests are meaningless. Report lr_test and "
             "confint(method='profile') in their place."
         )
     if estimate.on_boundary:
@@ -30,8 +30,9 @@ def trouble(estimate: Estimate, names: list[str]) -> Warning | None:
             f"tests do not hold there. The {family.default_link} link has no such boundary."
         )
     if not estimate.settled:
+        steps = count(len(estimate.history) - 1, "step")
         return ConvergenceWarning(
-            f"{METHOD_NAMES[estimate.method]} did not converge in {count(len(estimate.history) - 1, 'step')}, "
+            f"{METHOD_NAMES[estimate.method]} did not converge in {steps}, "
             "so these are not the maximum likelihood estimates. Look at fit.history, then try another start, "
             "a larger max_iter or another link."
         )

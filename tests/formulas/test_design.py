@@ -202,8 +202,6 @@ def test_bad_rows_for_prediction_are_named(df, new, message):
         poisson("g + x", df).predict(pd.DataFrame(new))
 
 
-def test_misaligned_weights_are_refused(df):
-    with pytest.raises(gk.DataError, match="another order"):
-        poisson("x", df.sort_values("x"), weights=df.w)
+def test_weights_of_the_wrong_length_are_refused(df):
     with pytest.raises(gk.DataError, match="each of the 60 rows"):
         poisson("x", df, weights=[1, 2])

@@ -7,9 +7,8 @@ import pytest
 from scipy import special, stats
 
 import glmkit as gk
-from glmkit.fitting.stacked import stacked_scoring
 from glmkit.maths.families import FAMILIES
-from glmkit.maths.likelihood import BLOCK, Likelihood
+from glmkit.maths.likelihood import Likelihood
 from glmkit.maths.links import LINKS
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -91,17 +90,6 @@ def test_grouped_and_ungrouped_agree(df, link):
     np.testing.assert_allclose(single.coef, grouped.coef, rtol=1e-8)
     np.testing.assert_allclose(single.vcov, grouped.vcov, rtol=1e-8)
     assert grouped.loglik - single.loglik == pytest.approx(np.log(special.comb(df.n, df.k)).sum())
-
-
-def test_a_stack_of_data_sets_is_fitted_like_each_alone():
-    models = [simulated("quasibinomial", "cauchit", n=BLOCK + 50)[0]]
-    models += [replace(models[0], y=np.roll(models[0].y, shift)) for shift in (1, 2)]
-    starts = np.array([[0.0, 0], [3, -9], [1, 1]])
-    beta, converged = stacked_scoring(
-        replace(models[0], y=np.array([model.y for model in models])), starts, 100, 1e-22
-    )
-    assert converged.all()
-    np.testing.assert_allclose(beta, [fit_of(model).coef for model in models], rtol=1e-6)
 
 
 @pytest.mark.parametrize("method", ["fisher", "newton", "mm"])

@@ -65,7 +65,7 @@ def test_the_fit_keeps_its_own_read_only_data():
         ([0, 0], [1, 1], "total time is 0"),
         ([1e308, 1e308], [1, 1], "total time is inf"),
         ("time", "status", "one column"),
-        (pd.Series([1, 2]), pd.Series([1, 0], index=[1, 0]), "different orders"),
+        (pd.Series([1, 2]), pd.Series([1, 0], index=[1, 1]), "cannot be matched"),
     ],
 )
 def test_refusals(time, event, message):

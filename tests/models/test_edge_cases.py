@@ -95,7 +95,7 @@ def test_arrays_are_not_matched_wrongly_in_silence(df):
     with pytest.raises(gk.DataError, match="missing at position 3"):
         gk.fit_glm(X, df.y.map({0: "no", 1: "yes"}).mask(df.index == 3), "binomial")
     with pytest.raises(gk.DataError, match="row labels"):
-        gk.fit_glm(X, df.k, "poisson", offset=df.w.sort_values())
+        gk.fit_glm(X, df.k, "poisson", offset=df.w.set_axis(df.index + 1))
     fit = gk.fit_glm(X, df.k.astype(object), "poisson")
     np.testing.assert_allclose(fit.predict(X[["one", "x"]]), fit.fitted)
     with pytest.raises(gk.DataError, match="no column 'x'"):

@@ -130,3 +130,24 @@ def test_a_profile_stops_at_the_boundary():
         gk.glm, "y ~ 0 + g", {"g": list("aaabbb"), "y": [0, 0, 0, 2, 3, 4]}, "poisson", "identity"
     )
     np.testing.assert_allclose(fit.confint(method="profile").iloc[0], [0, CUTOFF / 6], atol=1e-8)
+
+
+@pytest.mark.parametrize("link", ["logit", "probit", "cloglog", "cauchit"])
+def test_the_profile_of_a_finite_coefficient_ignores_separated_rows(df, link):
+    fit, _ = caught(
+        gk.glm, "y ~ x + rare", df.assign(rare=df.index < 2, y=df.y | (df.index < 2)), "binomial", link
+    )
+    rest = gk.glm("y ~ x", df[2:], "binomial", link)
+    np.testing.assert_allclose(fit.confint(method="profile")[:2], rest.confint(method="profile"), atol=1e-5)
+
+
+@pytest.mark.parametrize("link", ["logit", "probit", "cloglog"])
+def test_a_separated_profile_ends_where_the_test_rejects_after_few_evaluations(df, link, monkeypatch):
+    data = df.assign(y=df.x > 0.5)
+    fit, _ = caught(gk.glm, "y ~ x", data, "binomial", link)
+    calls, tails = [], type(fit.link).tails
+    monkeypatch.setattr(type(fit.link), "tails", lambda *args: calls.append(1) or tails(*args))
+    lower = fit.confint(method="profile").loc["x", "lower"]
+    assert len(calls) < 3000
+    held = gk.glm("y ~ 1", data, "binomial", link, offset=lower * (df.x - 0.5))
+    assert held.deviance == pytest.approx(CUTOFF)

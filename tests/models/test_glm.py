@@ -101,7 +101,7 @@ def test_too_few_rows(df, rows, message):
         (lambda X, y: (np.where(X[3, 1] == X, np.nan, X), y), "missing or infinite values in 'x1'"),
         (lambda X, y: (X, y * np.nan), "'y' is NaN"),
         (lambda X, y: (X * [1, 0], y), "'x1' is zero"),
-        (lambda X, y: (pd.DataFrame(X), pd.Series(y)[::-1]), "row labels"),
+        (lambda X, y: (pd.DataFrame(X), pd.Series(y, np.arange(len(y)) + 1)), "row labels"),
     ],
 )
 def test_bad_arrays_are_refused(df, change, message):
