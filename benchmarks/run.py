@@ -61,7 +61,7 @@ def small() -> None:
         "glmkit": lambda: ours(gk.fit_glm(X, y, "poisson")),
         "statsmodels": lambda: theirs(sm.GLM(y, X, sm.families.Poisson())),
     }
-    report_race("fit_glm, Poisson, 135 × 3", medians(contenders, 15), {"statsmodels": 4})
+    report_race("fit_glm, Poisson, 135 × 3", medians(contenders, 15), {"statsmodels": None})
     contenders = {
         "glmkit": lambda: ours(gk.glm(FORMULA, data, "poisson")),
         "statsmodels": lambda: theirs(smf.glm(FORMULA, data, family=sm.families.Poisson())),

@@ -68,9 +68,7 @@ def bs(
         warn(UserWarning(f"bs goes on beyond {low:g} to {high:g} as a polynomial, which may be far off."))
         formulaic["extrapolation"] = "extend"
     basis = TRANSFORMS["bs"](x, None, inner, degree, intercept, low, high, **formulaic)
-    columns = pd.DataFrame({key: spread(column, rows) for key, column in basis.items()})
-    columns.attrs["spans_intercept"] = intercept
-    return columns
+    return keyed({key: spread(column, rows) for key, column in basis.items()}, intercept)
 
 
 @remembers
@@ -101,7 +99,14 @@ def cr(x: Any, df: int, *, _state: State) -> pd.DataFrame:
     x, rows = _finite(x)
     some = x if len(x) else np.zeros(1)  # it cannot take an empty column
     basis = TRANSFORMS["cr"](some, df=whole("df", df, 2), constraints="center", _state=_state)
-    return pd.DataFrame({key: spread(column[: len(x)], rows) for key, column in basis.items()})
+    return keyed({key: spread(column[: len(x)], rows) for key, column in basis.items()})
+
+
+def keyed(columns: dict[Any, Any], spans_intercept: bool = False) -> pd.DataFrame:
+    """A basis whose columns keep formulaic's names. If it spans the intercept, it may lose the first."""
+    basis = pd.DataFrame(dict(columns))
+    basis.attrs["spans_intercept"] = spans_intercept
+    return basis
 
 
 def _finite(x: Any) -> tuple[np.ndarray, np.ndarray]:

@@ -105,7 +105,7 @@ class Coding:
         numbers = finite(name, value, index)
         if isinstance(value, pd.DataFrame):
             columns = dict(zip(map(_guarded, value.columns), numbers.T, strict=True))
-            spans = value.attrs.get("spans_intercept", False)
+            spans = value.attrs["spans_intercept"]
             return FactorValues(columns, kind="numerical", spans_intercept=spans, drop_field=0)
         return dict(enumerate(numbers.T, 1)) if numbers[0].size > 1 else numbers.ravel()
 

@@ -11,6 +11,7 @@ import pandas as pd
 
 from glmkit.errors import DataError, unknown
 from glmkit.formulas import operators
+from glmkit.formulas.bases import keyed
 from glmkit.formulas.borrowing import Borrowed, is_constant
 from glmkit.formulas.columns import as_column, kind, like, missing
 from glmkit.formulas.contrasts import Contrast
@@ -78,11 +79,13 @@ class Expression:
             with np.errstate(all="ignore"):
                 values = eval(compiled(self._source, "%in%" in self.text), names)
             if isinstance(values, dict):  # as one of formulaic's own transforms gives
-                values = pd.DataFrame(dict(values))
+                values = keyed(values)
             if np.shape(values)[:1] != (n,) or np.ndim(values) > 2 or not np.size(values):
                 raise DataError("it does not give one value for each row.")
             if np.ndim(values) == 2:
-                return values if isinstance(values, pd.DataFrame) else operators.number(values)
+                return (
+                    values if "spans_intercept" in getattr(values, "attrs", {}) else operators.number(values)
+                )
         except Warning:  # the user has asked for warnings to be raised
             raise
         except Exception as error:

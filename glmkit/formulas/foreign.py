@@ -39,11 +39,16 @@ class Member:
 
 
 def call_foreign(function: Callable[..., Any], args: tuple[Any, ...], options: dict[str, Any], n: int) -> Any:
-    def call(convert: Callable[[Any], Any]) -> Any:
-        given = [convert(x) if _has_rows(x, n) else x for x in (*args, *options.values())]
-        return function(*given[: len(args)], **dict(zip(options, given[len(args) :], strict=True)))
+    def each(x: Any, convert: Callable[[Any], Any]) -> Any:
+        if type(x) in (list, tuple):  # as in np.select([x > 3, x > 1], …)
+            return type(x)(each(item, convert) for item in x)
+        return convert(x) if _has_rows(x, n) else x
 
-    columns = [x for x in (*args, *options.values()) if _has_rows(x, n)]
+    def call(convert: Callable[[Any], Any]) -> Any:
+        return function(*each(args, convert), **{name: each(x, convert) for name, x in options.items()})
+
+    columns: list[Any] = []
+    each([args, *options.values()], columns.append)
     gaps = np.any([missing(x) for x in columns], axis=0)
     if isinstance(function, np.ufunc):  # long integers would overflow
         args = tuple(x.astype(float) if getattr(x, "dtype", None) in ("Int64", "UInt64") else x for x in args)
@@ -58,13 +63,23 @@ def call_foreign(function: Callable[..., Any], args: tuple[Any, ...], options: d
             return as_column(value.mask(np.any(conditions, axis=0)) if conditions else value)
     if gaps.all():
         return pd.Series(np.full(n, np.nan))
-    value = call(lambda x: x[~gaps].reset_index(drop=True) if hasattr(x, "index") else x[~gaps])
-    if not _has_rows(value, n - gaps.sum()):
+    return _put_back(call(lambda x: _complete(x, ~gaps)), ~gaps)
+
+
+def _complete(x: Any, rows: np.ndarray) -> Any:
+    if isinstance(x, pd.Series) and kind(x) == "logical":
+        return pd.Series(x[rows].to_numpy(bool))
+    return x[rows].reset_index(drop=True) if hasattr(x, "index") else x[rows]
+
+
+def _put_back(value: Any, rows: np.ndarray) -> Any:
+    """A result for the complete rows, with gaps in the others. A summary is left as it is."""
+    value = pd.Series(value) if isinstance(value, list) and len(value) == rows.sum() else value
+    if not _has_rows(value, rows.sum()):
         return value
-    if np.ndim(value) > 1:
-        return spread(np.asarray(value, dtype=float), ~gaps)
-    column = as_column(pd.Series(value))
-    return as_column(column.reindex(np.where(gaps, -1, np.cumsum(~gaps) - 1)))
+    if np.ndim(value) > 1 or (isinstance(value, np.ndarray) and kind(value) == "number"):
+        return spread(np.asarray(value, dtype=float), rows)
+    return as_column(as_column(pd.Series(value)).reindex(np.where(rows, np.cumsum(rows) - 1, -1)))
 
 
 def _has_rows(x: Any, n: int) -> bool:

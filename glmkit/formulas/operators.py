@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from glmkit.errors import DataError, listing, unknown
+from glmkit.formulas.arguments import remembers
 from glmkit.formulas.columns import as_column, as_logical, kind, label, labels, missing, values_of
 
 TIMES = ("date", "duration")
@@ -38,6 +39,12 @@ def truth(x: Any) -> np.ndarray:
     return column.map(TRUTH).to_numpy(float).reshape(np.shape(x))
 
 
+def rowwise(*arrays: np.ndarray) -> list[np.ndarray]:
+    """Beside a matrix, a column applies to each of its columns. NumPy would lay it along the rows."""
+    heights = {len(x) for x in arrays if x.ndim == 2}
+    return [x[:, None] if x.ndim == 1 and len(x) in heights else x for x in arrays]
+
+
 def result(values: Any) -> Any:
     """Columns are Series, so that their methods can be called."""
     values = np.asarray(values)
@@ -61,7 +68,7 @@ def arithmetic(name: str, a: Any, b: Any) -> Any:
         exact = [_exact(left, a), _exact(right, b)]
         if name in ("sub", "mod", "floordiv") and all(x is not None for x in exact):
             return as_column(operate(*exact))
-    return result(operate(number(a), number(b)))
+    return result(number(a) @ number(b) if name == "matmul" else operate(*rowwise(number(a), number(b))))
 
 
 def negative(x: Any) -> Any:
@@ -69,12 +76,12 @@ def negative(x: Any) -> Any:
 
 
 def both(a: Any, b: Any) -> Any:
-    a, b = truth(a), truth(b)
+    a, b = rowwise(truth(a), truth(b))
     return logical_result(np.where((a == 0) | (b == 0), 0, a * b))
 
 
 def either(a: Any, b: Any) -> Any:
-    a, b = truth(a), truth(b)
+    a, b = rowwise(truth(a), truth(b))
     return logical_result(np.where((a == 1) | (b == 1), 1, a + b))
 
 
@@ -84,7 +91,7 @@ def opposite(x: Any) -> Any:
 
 def compare(name: str, a: Any, b: Any) -> Any:
     if np.ndim(a) > 1 or np.ndim(b) > 1:
-        a, b = number(a), number(b)
+        a, b = rowwise(number(a), number(b))
         return np.where(np.isnan(a + b), np.nan, getattr(operator, name)(a, b))
     left, right = as_column(a), as_column(b)
     holds = getattr(operator, name)(*_comparable(left, right, in_order=name not in ("eq", "ne")))
@@ -92,10 +99,14 @@ def compare(name: str, a: Any, b: Any) -> Any:
     return logical_result(known if np.ndim(a) or np.ndim(b) else known.reshape(()))
 
 
-def is_in(x: Any, choices: Any) -> pd.Series:
+@remembers
+def is_in(x: Any, choices: Any, *, _state: dict[str, Any]) -> pd.Series:
     """As in R, a missing value is simply not among the choices."""
+    if np.ndim(x) > 1:
+        raise DataError("%in% takes one column.")
     column = as_column(x)
-    values, wanted = _comparable(column, as_column(choices).dropna(), in_order=False)
+    choices = _state.setdefault("choices", as_column(choices).dropna())
+    values, wanted = _comparable(column, choices, in_order=False)
     return pd.Series(values).isin(wanted) & ~missing(column)
 
 

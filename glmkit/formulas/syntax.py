@@ -69,7 +69,7 @@ class _AsInR(ast.NodeTransformer):
         left, right = self.visit(node.left), self.visit(node.comparators[0])
         if sign in COMPARISONS:
             return _operator("compare", ast.Constant(COMPARISONS[sign]), left, right)
-        among = _operator("is_in", left, right)
+        among = _watched(node, _operator_named("is_in"), [left, right], [])
         return among if sign is ast.In else _operator("opposite", among)
 
     def _member(self, node: ast.expr, called: bool) -> tuple[ast.expr, list[ast.expr]]:
@@ -101,9 +101,13 @@ def _has_bare_arithmetic(node: ast.Compare) -> bool:
 def _watched(
     node: ast.expr, function: ast.expr, args: list[ast.expr], keywords: list[ast.keyword]
 ) -> ast.expr:
-    place = ast.Constant(f"{node.end_lineno}:{node.end_col_offset}")
+    place = ast.Constant(f"{node.lineno}:{node.col_offset} to {node.end_lineno}:{node.end_col_offset}")
     return ast.Call(ast.Name("_call", ast.Load()), [place, function, *args], keywords)
 
 
 def _operator(name: str, *arguments: ast.expr) -> ast.expr:
-    return ast.Call(ast.Attribute(ast.Name("_operators", ast.Load()), name, ast.Load()), list(arguments), [])
+    return ast.Call(_operator_named(name), list(arguments), [])
+
+
+def _operator_named(name: str) -> ast.expr:
+    return ast.Attribute(ast.Name("_operators", ast.Load()), name, ast.Load())

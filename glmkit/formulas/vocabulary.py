@@ -14,7 +14,7 @@ from glmkit.formulas import bases, factors
 from glmkit.formulas.arguments import flag, whole
 from glmkit.formulas.columns import as_column, kind, labels, missing, values_of
 from glmkit.formulas.contrasts import Contrast, treatment
-from glmkit.formulas.operators import TIMES, logical_result, number, result, truth
+from glmkit.formulas.operators import TIMES, logical_result, number, result, rowwise, truth
 
 
 def _elementwise(function: Callable[..., Any]) -> Callable[..., Any]:
@@ -41,16 +41,22 @@ def _summarise(method: str, parts: list[Any], na_rm: bool) -> Any:
 
 
 def _parallel(strict: np.ufunc, lenient: np.ufunc) -> Callable[..., Any]:
-    return lambda x, *more, na_rm=False: result(
-        reduce(lenient if flag("na.rm", na_rm) else strict, map(number, (x, *more)))
-    )
+    def extreme(x: Any, *more: Any, na_rm: bool = False) -> Any:
+        values = reduce(lenient if flag("na.rm", na_rm) else strict, rowwise(*map(number, (x, *more))))
+        return logical_result(np.asarray(values)) if _kinds(x, *more) == {"logical"} else result(values)
+
+    return extreme
+
+
+def _kinds(*values: Any) -> set[str]:
+    return {kind(values_of(as_column(x))) if np.ndim(x) < 2 else "number" for x in values}
 
 
 def _log(x: Any, base: Any = np.e) -> Any:
     exact = (
         {10: np.log10, 2: np.log2}.get(base) if isinstance(base, int) else None
     )  # so that log(1000, 10) is 3
-    return result(exact(number(x)) if exact else np.log(number(x)) / np.log(number(base)))
+    return result(exact(number(x)) if exact else np.divide(*rowwise(np.log(number(x)), np.log(number(base)))))
 
 
 def _round(x: Any, digits: int = 0, *, decimals: int | None = None) -> Any:
@@ -62,12 +68,12 @@ def _round(x: Any, digits: int = 0, *, decimals: int | None = None) -> Any:
 
 
 def ifelse(test: Any, yes: Any, no: Any) -> Any:
-    test = truth(test)
-    kinds = {kind(values_of(as_column(x))) if np.ndim(x) < 2 else "number" for x in (yes, no)}
+    test, kinds = truth(test), _kinds(yes, no)
     if "text" in kinds:
         yes, no = (labels(as_column(x)).to_numpy(object) for x in (yes, no))
         return pd.Series(np.where(np.isnan(test), np.nan, np.where(test == 1, yes, no)), dtype=object)
-    chosen = np.where(np.isnan(test), np.nan, np.where(test == 1, number(yes), number(no)))
+    test, yes, no = rowwise(test, number(yes), number(no))
+    chosen = np.where(np.isnan(test), np.nan, np.where(test == 1, yes, no))
     return logical_result(chosen) if kinds == {"logical"} else result(chosen)
 
 

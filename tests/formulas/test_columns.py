@@ -180,6 +180,7 @@ def holed(df):
             "I(z > 2)",
             "np.where(z > 2, 1, 0)",
             "z.gt(2)",
+            "np.select([z > 3, z > 2], [2, 1], 0)",
             "is_large(z)",
             "x.where(z > 2, 0)",
             "np.digitize(z, c(3))",

@@ -19,6 +19,7 @@ fit_only <- c(
   "as.numeric(relevel(factor(g), 'c'))", "cut(x, c(0.15, 3, 8.1), include.lowest=TRUE)",
   "cut(x, c(0.15, 3, 8.1), right=FALSE, include.lowest=TRUE)", "log(x, 2)", "log(x, base=10)", "log(n, x + 1)",
   "qlogis(x / 10)", "sqrt(x) + log1p(x) + log2(z) + log10(n)", "scale(log(x))", "scale(x, FALSE)", "scale(x, 1, 2)",
+  "I(n + poly(x, 1))", "I(z %in% n)",
   "C(factor(g), contr.treatment(3))", "C(factor(g), contr.treatment(3, base=2))",
   "C(factor(g), contr.treatment(3, 3))", "C(factor(g), contr.sum(3))", "C(factor(g), contr.sum)",
   "C(factor(g), contr.helmert(3))", "C(factor(g), contr.poly(3))", "C(factor(g), contr.poly(3, c(1, 2, 5)))",
@@ -38,7 +39,8 @@ with_new <- c(
   "ifelse(n - 4, x, 1)", "I(z > 3)", "I(z > 3 | x > 2)", "I(z > 3 & x > 2.6)", "I(!(z > 3))",
   "I(g %in% c('a', 'c'))", "I(n %in% c(4, 8))", "I(x * (n %in% 8))", "I(g != 'a')", "I(n == '4')", "I(g > 'a')",
   "I(-x^2 + 2^-n)", "I((x > 3) + (z > 3))", "I(x * (g == 'b'))", "factor(n)", "factor(n, c(8, 6, 5, 4))",
-  "relevel(factor(g), ref='b')", "cbind(x, z)", "cbind(u = x, v = n)", "g * x", "g / x"
+  "relevel(factor(g), ref='b')", "cbind(x, z)", "cbind(u = x, v = n)", "g * x", "g / x",
+  "I(cbind(x, n) * z)", "pmax(cbind(x, n), z)"
 )
 
 answer <- function(terms, predicts) {
