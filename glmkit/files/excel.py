@@ -1,0 +1,100 @@
+"""Sheets of an .xlsx workbook. They are streamed, so that time and memory go only on cells with values."""
+
+import io
+import warnings
+import zipfile
+from bisect import bisect_left, bisect_right
+from collections.abc import Iterator
+from typing import IO, Any
+from xml.etree.ElementTree import iterparse
+
+import pandas as pd
+
+from glmkit.errors import DataError
+from glmkit.files.cells import trim, typed_columns
+from glmkit.files.layout import find_layout
+from glmkit.files.limits import check_bytes, check_cells
+from glmkit.files.options import Options
+from glmkit.files.row_names import as_frame
+
+XML = "{http://schemas.openxmlformats.org/spreadsheetml/2006/main}"
+
+Values = dict[int, dict[int, Any]]  # by row and then column, both counted from 1
+
+
+def is_zip(content: bytes) -> bool:
+    return content.startswith(b"PK\x03\x04")
+
+
+def read_excel(content: bytes, options: Options) -> pd.DataFrame:
+    from openpyxl.reader.excel import ExcelReader
+
+    with zipfile.ZipFile(io.BytesIO(content)) as archive, warnings.catch_warnings(action="ignore"):
+        check_bytes(sum(member.file_size for member in archive.infolist()))
+        if not any(name.endswith("workbook.xml") for name in archive.namelist()):
+            raise DataError("It is a zip archive, but not an .xlsx workbook. Unzip it, or save it as .xlsx.")
+        # This is load_workbook's reader, which also knows where each sheet is in the archive.
+        reader = ExcelReader(io.BytesIO(content), read_only=True, data_only=True, keep_links=False)
+        reader.read()  # it warns of styles and extensions, which do not matter here
+        used = {sheet.title: sheet for sheet in reader.wb.worksheets if any(_filled_rows(sheet))}
+        sheet = options.choose(used, "sheet with data")
+        member = next(link.target for entry, link in reader.parser.find_sheets() if entry.name == sheet.title)
+        with archive.open(member) as xml:
+            blocks = _merged_blocks(xml)
+        values = _unmerge(dict(_filled_rows(sheet)), blocks)
+    width = max((max(row) for row in values.values()), default=0)
+    check_cells(len(values), width)
+    rows = {line: [row.get(column, "") for column in range(1, width + 1)] for line, row in values.items()}
+    return as_frame(typed_columns(find_layout(rows, options.header_row).columns(), options))
+
+
+def _filled_rows(sheet: Any) -> Iterator[tuple[int, dict[int, Any]]]:
+    sheet.reset_dimensions()  # the size on record counts styled cells, and is often plain wrong
+    for line, row in enumerate(sheet.iter_rows(values_only=True), 1):
+        if row.count(None) < len(row):
+            trimmed = ((column, trim(cell)) for column, cell in enumerate(row, 1) if cell is not None)
+            if filled := {column: cell for column, cell in trimmed if cell != ""}:
+                yield line, filled
+
+
+def _merged_blocks(xml: IO[bytes]) -> list[str]:
+    """Ranges such as "A2:B4". This pass also refuses what streaming would silently leave out."""
+    blocks, last_line = [], 0.0
+    for _, element in iterparse(xml):
+        if element.tag == f"{XML}mergeCell":
+            blocks.append(element.attrib["ref"])
+        elif element.tag == f"{XML}row":
+            line = float(element.get("r", last_line + 1))
+            if line <= last_line:
+                raise DataError(f"Row {line:.0f} is stored out of order. Open the file and save it again.")
+            for cell in element:
+                is_formula = cell.find(f"{XML}f") is not None
+                if is_formula and cell.get("t", "n") == "n" and not cell.findtext(f"{XML}v"):
+                    raise DataError(
+                        f"The formula in {cell.get('r', f'row {line:.0f}')} has no stored value. "
+                        "Open the file and save it again."
+                    )
+            last_line = line
+            element.clear()
+    return blocks
+
+
+def _unmerge(values: Values, blocks: list[str]) -> Values:
+    """A block's label goes in its first column, in each of its rows that has something else in it."""
+    from openpyxl.utils import range_boundaries
+
+    lines, labels = list(values), []
+    for block in blocks:
+        left, top, right, bottom = range_boundaries(block)
+        for line in lines[bisect_left(lines, top) : bisect_right(lines, bottom)]:
+            # Some programs keep the cells that a block hides.
+            for column in [column for column in values[line] if left <= column <= right]:
+                if (line, column) != (top, left):
+                    del values[line][column]
+            if left in values.get(top, ()):
+                labels.append((line, left, values[top][left]))
+    values = {line: row for line, row in values.items() if row}
+    for line, column, label in labels:
+        if line in values:
+            values[line][column] = label
+    return values
