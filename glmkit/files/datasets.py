@@ -4,7 +4,6 @@ import hashlib
 import os
 import shutil
 import tempfile
-import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
@@ -14,6 +13,9 @@ import platformdirs
 
 from glmkit.bundled import DATASETS
 from glmkit.errors import DataError, unknown
+from glmkit.files.options import Options
+from glmkit.files.r_files import read_r
+from glmkit.files.unpacking import unpack
 
 __all__ = ["ORIGINALS", "describe", "fetch", "load", "path"]
 
@@ -52,10 +54,7 @@ def _read_juul(file: Path) -> pd.DataFrame:
 
 
 def _read_hoge_veluwe(file: Path) -> pd.DataFrame:
-    import rdata
-
-    with warnings.catch_warnings(action="ignore"):  # rdata warns as well as fails on a file of another kind
-        birds = rdata.read_rda(file)["data"]
+    birds = read_r(unpack(file), Options(table="data"))
     t, y = birds["t"].to_numpy("float64"), birds["y"].to_numpy("float64")
     # No checksum is known for this file, so it is recognised by its published summaries.
     if len(y) != 135 or (y == 0).sum() != 14 or not abs(t.mean() - 15.937037) < 1e-6 or (y % 1).any():
@@ -125,7 +124,7 @@ def load(name: str) -> pd.DataFrame:
             return ORIGINALS[name].read(file)
         except DataError as error:
             raise DataError(
-                f"{file} is not the original {name} data: {error}. Move it away, and then "
+                f"{file} is not the original {name} data: {str(error).rstrip('.')}. Move it away, and then "
                 f"fetch({name!r}) will download the original, or load({name!r}) give the simulated stand-in."
             ) from error
     frame = pd.read_csv(file)
@@ -157,7 +156,7 @@ def fetch(name: str) -> pd.DataFrame:
         original, target = ORIGINALS[name], _place_of_original(name)
         try:
             _download(original, target)
-        except (OSError, DataError) as error:  # the errors of requests are OSErrors
+        except (OSError, DataError) as error:
             raise DataError(
                 f"Could not fetch {name} from {original.url}: {error}. Nothing was saved, so load({name!r}) "
                 f"still gives the simulated stand-in. If you get the file another way, save it as {target}."
@@ -166,16 +165,11 @@ def fetch(name: str) -> pd.DataFrame:
 
 
 def _download(original: _Original, target: Path) -> None:
-    with warnings.catch_warnings(action="ignore"):  # in Jupyter it asks for widgets that we do not use
-        import pooch
-    import requests
+    from glmkit.files.downloads import download  # requests is slow to import, and seldom needed
 
     with tempfile.TemporaryDirectory() as scratch:
         arrived = Path(scratch) / original.filename
-        try:
-            pooch.HTTPDownloader(timeout=30)(original.url, str(arrived), None)
-        except (requests.ConnectionError, requests.Timeout) as error:  # their own text runs to many lines
-            raise DataError("no connection could be made or kept") from error
+        arrived.write_bytes(download(original.url))
         original.read(arrived)
         target.parent.mkdir(parents=True, exist_ok=True)
         # Only a rename within one file system is atomic.

@@ -14,7 +14,7 @@ from statsmodels.genmod.families import Binomial, Poisson
 
 from glmkit.bundled import DATASETS
 from glmkit.errors import DataError
-from glmkit.files import datasets
+from glmkit.files import datasets, downloads
 
 SHAPES = {
     "airquality": (153, "Ozone Solar.R Wind Temp Month Day"),
@@ -36,6 +36,11 @@ JUUL_LIKE = gzip.compress(b"age menarche sex\nNA NA NA\n8 1 2\n9.5 1 2\n12 NA 1\
 def folder(tmp_path, monkeypatch):
     monkeypatch.setenv("GLMKIT_DATA", str(tmp_path / "data"))
     return tmp_path / "data"
+
+
+@pytest.fixture(autouse=True)
+def no_pauses(monkeypatch):
+    monkeypatch.setattr(downloads, "PAUSES", (0, 0))
 
 
 @pytest.fixture
@@ -145,7 +150,7 @@ def test_fetching_a_shipped_data_set_just_loads_it(server):
     ("fault", "cause"),
     [
         ({"status": 404}, "404"),
-        ({"missing": 100}, "IncompleteRead|Connection broken"),
+        ({"missing": 100}, "connection broke"),
         ({"body": b"<html>Sign in to the network</html>"}, "checksum|cannot be read"),
         ({"body": b""}, "checksum|cannot be read"),
     ],
