@@ -1,6 +1,7 @@
 """Download a file: try again after a passing fault, and say what stood in the way."""
 
-import time
+import re
+from time import sleep
 
 import requests
 
@@ -23,13 +24,13 @@ def download(url: str) -> bytes:
             cause, may_pass = _diagnose(error)
             if not (may_pass and pauses):
                 raise DataError(cause + (f" (tried {len(PAUSES) + 1} times)" if may_pass else "")) from error
-            time.sleep(pauses.pop(0))
+            sleep(pauses.pop(0))
 
 
 def _diagnose(error: requests.RequestException) -> tuple[str, bool]:
     """The cause, and whether it may pass. The error's own text is long, and can hold a password."""
     status = None if error.response is None else error.response.status_code
-    if "CERTIFICATE_VERIFY_FAILED" in str(error):
+    if re.search(r"(?i)CERTIFICATE_VERIFY_FAILED|CertificateError|\[X509", str(error)):
         return (
             "the certificate could not be verified. Check this computer's date, and if your network inspects "
             "traffic, set REQUESTS_CA_BUNDLE to the file with its certificate",
