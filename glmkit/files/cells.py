@@ -35,6 +35,10 @@ def trim(cell: Any) -> Any:
     return "" if cell is None else cell
 
 
+def trim_all(cells: list[str]) -> list[str]:
+    return list(map(str.strip if "".join(cells).isascii() else trim, cells))
+
+
 def number(cell: Any, point: str) -> int | float | None:
     """The cell's value, given the decimal mark. Codes such as 007 are not numbers."""
     if not isinstance(cell, str):
@@ -127,7 +131,7 @@ def _right_reading(name: str, found: dict[str, Reading], proven: set[str], sep: 
 
 def _labels(name: str, cells: list[Any], options: Options, text: str) -> pd.Series:
     marks = options.missing_marks(MISSING)
-    labels = [None if (label := str(cell)) in marks else label for cell in cells]
+    labels = [None if label in marks else label for label in map(str, cells)]
     if all(isinstance(cell, datetime.datetime) for cell, label in zip(cells, labels, strict=True) if label):
         return pd.Series([label and cell for cell, label in zip(cells, labels, strict=True)])
     for mark in sorted(MISSING.intersection(cells)) if options.missing is None else ():

@@ -80,21 +80,24 @@ def _merged_blocks(xml: IO[bytes]) -> list[str]:
 
 
 def _unmerge(values: Values, blocks: list[str]) -> Values:
-    """A block's label goes in its first column, in each of its rows that has something else in it."""
+    """A block's label goes in its first column, in each of its rows."""
     from openpyxl.utils import range_boundaries
 
-    lines, labels = list(values), []
-    for block in blocks:
-        left, top, right, bottom = range_boundaries(block)
+    lines, bottoms = list(values), {}
+    for left, top, right, bottom in map(range_boundaries, blocks):
         for line in lines[bisect_left(lines, top) : bisect_right(lines, bottom)]:
-            # Some programs keep the cells that a block hides.
-            for column in [column for column in values[line] if left <= column <= right]:
-                if (line, column) != (top, left):
-                    del values[line][column]
-            if left in values.get(top, ()):
-                labels.append((line, left, values[top][left]))
+            for column in list(values[line]):
+                if left <= column <= right and (line, column) != (top, left):
+                    del values[line][column]  # some programs keep the cells that a block hides
+        if left in values.get(top, ()):
+            bottoms[top, left] = bottom
     values = {line: row for line, row in values.items() if row}
-    for line, column, label in labels:
-        if line in values:
-            values[line][column] = label
-    return values
+    check_cells(sum(bottom - top for (top, _), bottom in bottoms.items()), 1)
+    # Lines that a whole row is merged over are only its height, as with a tall title.
+    heights = {line: min(bottoms.get((line, column), line) for column in row) for line, row in values.items()}
+    spare = {below for line in values for below in range(line + 1, heights[line] + 1) if below not in values}
+    for (top, left), bottom in bottoms.items():
+        for line in range(top + 1, bottom + 1):
+            if line not in spare:
+                values.setdefault(line, {})[left] = values[top][left]
+    return dict(sorted(values.items()))

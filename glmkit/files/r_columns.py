@@ -14,8 +14,8 @@ from glmkit.files.r_objects import RObject
 # These leave the values as they are: codes keep their numbers, and spans and measures their own units.
 PLAIN_CLASSES = {
     *("logical", "integer", "numeric", "double", "complex", "character", "matrix", "array"),
-    *("AsIs", "ts", "table", "xtabs", "noquote", "glue", "vctrs_vctr", "avector", "impute", "pseries"),
-    *("labelled", "labelled_spss", "haven_labelled", "haven_labelled_spss"),
+    *("AsIs", "ts", "zoo", "zooreg", "pseries", "poly", "table", "xtabs", "noquote", "glue", "vctrs_vctr"),
+    *("avector", "impute", "labelled", "labelled_spss", "haven_labelled", "haven_labelled_spss"),
     *("difftime", "hms", "ITime", "Duration", "units"),
 }
 
@@ -24,14 +24,14 @@ def as_column(column: RObject) -> pd.Series:
     classes = column.classes
     if "data.frame" in classes:
         raise DataError("is itself a data frame. Split it into columns in R.")
+    if math.prod(column.strings("dim")[1:]) != 1:  # scale() leaves a matrix of one column
+        raise DataError("is a matrix. Split it into columns in R.")
     convert = next((CONVERTERS[name] for name in classes if name in CONVERTERS), None)
     if convert is None and not PLAIN_CLASSES.issuperset(classes):
         remedy = "as.POSIXct" if "POSIXlt" in classes else "as.numeric or as.character"
         raise DataError(
             f"has R's class {listing(classes)}, which is not read. Convert it in R with {remedy}."
         )
-    if math.prod(column.strings("dim")[1:]) != 1:  # scale() leaves a matrix of one column
-        raise DataError("is a matrix. Split it into columns in R.")
     try:
         return (convert or _plain)(column)
     except DataError:

@@ -82,9 +82,8 @@ def _decode(string: Any, unmarked: str) -> str | None:
     if string.value is None:
         return None
     flags = string.info.gp
-    encoding = (
-        "utf-8" if flags & UTF8 else "cp1252" if flags & LATIN1 else unmarked
-    )  # R's latin1 is Windows's
+    # R takes latin1 to mean Windows's code page.
+    encoding = "utf-8" if flags & UTF8 else "cp1252" if flags & LATIN1 else unmarked
     try:
         return string.value.decode(encoding)
     except UnicodeDecodeError:

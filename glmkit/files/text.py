@@ -10,7 +10,7 @@ from itertools import islice
 import pandas as pd
 
 from glmkit.errors import DataError, listing
-from glmkit.files.cells import trim, typed_columns
+from glmkit.files.cells import trim_all, typed_columns
 from glmkit.files.decoding import decode
 from glmkit.files.layout import FIRST_ROWS, find_layout
 from glmkit.files.limits import check_cells
@@ -29,12 +29,12 @@ def read_text(content: bytes, options: Options) -> pd.DataFrame:
     text = _unpadded(text, sep)
     rows = _rows(text, sep)
     head = dict(islice(rows, FIRST_ROWS))
-    check_cells(text.count("\n"), _usual_width(head.values())[0])
     if len(head) == FIRST_ROWS:
         with suppress(DataError):  # the first rows alone may be ambiguous where the whole is not
             frame = read_long_text(text, sep, find_layout(head, options.header_row, sep, text), options)
             if frame is not None:
                 return frame
+    check_cells(text.count("\n"), _usual_width(head.values())[0])
     layout = find_layout(head | dict(rows), options.header_row, sep, text)
     return as_frame(typed_columns(layout.columns(), options, sep, text))
 
@@ -72,7 +72,7 @@ def _rows(text: str, sep: str, strict: bool = True) -> Iterator[tuple[int, list[
     line = 1
     try:
         for row in reader:
-            if any(cells := list(map(trim, row))):
+            if any(cells := trim_all(row)):
                 yield line, cells
             line = reader.line_num + 1
     except csv.Error:

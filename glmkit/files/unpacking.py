@@ -19,8 +19,8 @@ MOST_LAYERS = 3  # R compresses its files, and people compress them again
 
 
 def unpack(path: Path) -> bytes:
-    check_bytes(path.stat().st_size)
-    content = _read(path.open("rb"))
+    check_bytes(size := path.stat().st_size)
+    content = _read(path.open("rb"), size)  # a pipe has no size
     for _ in range(MOST_LAYERS):
         for signature, library in SIGNATURES.items():
             if re.match(signature, content):
@@ -28,6 +28,6 @@ def unpack(path: Path) -> bytes:
     return content
 
 
-def _read(stream: io.BufferedIOBase) -> bytes:
+def _read(stream: io.BufferedIOBase, expected: int = 0) -> bytes:
     with stream:
-        return join_within_limit(iter(lambda: stream.read(2**20), b""))
+        return join_within_limit(iter(lambda: stream.read(max(expected, 2**20)), b""))

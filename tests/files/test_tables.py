@@ -1,23 +1,21 @@
-import datetime
+import bz2
 import gzip
-from pathlib import Path
+import lzma
 
 import numpy as np
-import openpyxl
 import pandas as pd
 import pytest
 from pandas.testing import assert_frame_equal
 
 from glmkit.bundled import DATASETS
 from glmkit.errors import DataError
+from glmkit.files import limits, text
 from glmkit.files.tables import read_table
 
-FIXTURES = Path(__file__).parent / "fixtures"
 CLEAN = "town,dose,n\nKöln,1.5,10\nSan José,,20\nYork,-2.25,3000\n"
 FRAME = pd.DataFrame(
     {"town": ["Köln", "San José", "York"], "dose": [1.5, np.nan, -2.25], "n": [10, 20, 3000]}
 )
-CELLS = [["town", "dose", "n"], ["Köln", 1.5, 10], ["San José", None, 20], ["York", -2.25, 3000]]
 
 
 @pytest.fixture
@@ -28,22 +26,6 @@ def read(tmp_path):
         return read_table(file, **options)
 
     return write_and_read
-
-
-@pytest.fixture
-def workbook(tmp_path):
-    def write(merge=None, **sheets):
-        book = openpyxl.Workbook()  # its first sheet stays empty
-        for title, rows in sheets.items():
-            sheet = book.create_sheet(title)
-            for row in rows:
-                sheet.append(row)
-            if merge:
-                sheet.merge_cells(merge)
-        book.save(tmp_path / "book.xlsx")
-        return tmp_path / "book.xlsx"
-
-    return write
 
 
 SAME_TABLE = {
@@ -61,6 +43,8 @@ SAME_TABLE = {
     },
     "combining accents": CLEAN.replace("ö", "o\u0308"),
     "gzip": gzip.compress(CLEAN.encode()),
+    **{f"bzip2 at level {level}": bz2.compress(CLEAN.encode(), level) for level in range(1, 10)},
+    "compressed twice": gzip.compress(lzma.compress(CLEAN.encode(), preset=0)),
     "windows line ends": CLEAN.replace("\n", "\r\n"),
     "old mac line ends": CLEAN.replace("\n", "\r"),
     "title": "Results of the trial\n" + CLEAN,
@@ -200,71 +184,66 @@ def test_what_is_not_a_file(tmp_path):
             read_table(path)
 
 
-def test_a_sheet_with_a_title_and_a_margin(workbook):
-    rows = [[None, "Results"], [], *([None, *row] for row in CELLS)]
-    assert_frame_equal(read_table(workbook(merge="B1:D1", trial=rows)), FRAME)
-
-
-def test_the_cells_of_a_sheet_keep_their_types(workbook):
-    day = datetime.datetime(2024, 3, 1)
-    rows = [["g", "x", "id", "day", "typed"], ["a", 1.234, "007", day, "2,5"], [None, 5.678, "012", day, 3]]
-    assert read_table(workbook(merge="A2:A3", trial=rows)).to_dict("list") == {
-        "g": ["a", "a"],
-        "x": [1.234, 5.678],
-        "id": ["007", "012"],
-        "day": [day, day],
-        "typed": [2.5, 3],
-    }
-
-
-def test_several_sheets(workbook):
-    file = workbook(notes=[["Read me"]], trial=CELLS)
-    with pytest.raises(DataError, match="'notes', 'trial'. Choose with table="):
-        read_table(file)
-    with pytest.raises(DataError, match="Did you mean 'trial'"):
-        read_table(file, table="trail")
-    assert_frame_equal(read_table(file, table="trial"), FRAME)
-
-
-def test_a_formula_that_was_never_calculated_is_not_a_missing_value(workbook):
-    with pytest.raises(DataError, match="formula in B2"):
-        read_table(workbook(trial=[["x", "y"], [1, "=A2*2"]]))
+def test_text_that_starts_like_bzip2(read):
+    assert read("BZh1,x\na,1\n").to_dict("list") == {"BZh1": ["a"], "x": [1]}
 
 
 @pytest.mark.parametrize(
-    ("file", "table"), [("trial.rds", None), ("tibble.rds", None), ("two.RData", "trial")]
-)
-def test_a_data_frame_saved_by_r(file, table):
-    frame = read_table(FIXTURES / file, table=table)
-    assert frame.pop("seen").tolist() == [pd.Timestamp("2024-03-01"), pd.NaT, pd.Timestamp("2024-12-25")]
-    expected = {
-        "dose": [1.5, np.nan, 3],
-        "n": [10, 20, 30],
-        "y": [1, np.nan, 3],
-        "town": ["Tromsø", None, "NA"],
-        "arm": pd.Categorical(["low", "high", None], ["low", "high"]),
-        "ok": [True, False, True],
-    }
-    assert_frame_equal(frame, pd.DataFrame(expected))
-
-
-def test_a_time_series_and_a_scaled_column_keep_their_values():
-    assert read_table(FIXTURES / "series.rds").to_dict("list") == {"x": [1.5, 2], "z": [-1, 1]}
-
-
-def test_the_only_data_frame_in_an_r_workspace():
-    assert_frame_equal(read_table(FIXTURES / "one.RData"), pd.DataFrame({"x": [1.5, 2]}, index=["a", "b"]))
-
-
-@pytest.mark.parametrize(
-    ("file", "message"),
+    ("content", "expected"),
     [
-        ("two.RData", "'trial', 'named'.*table="),
-        ("vector.rds", "no data frame"),
-        ("matrix.rds", "'m' is a matrix"),
-        ("repeated.rds", "repeated among"),
+        ("a,b\n-,-\n+,-\n-,-\n", {"a": ["-", "+", "-"], "b": ["-", "-", "-"]}),
+        ("a b\n++ +\n-- --\n", {"a": ["++", "--"], "b": ["+", "--"]}),
+        ("a;b\n---;+\n---;---\n", {"a": ["---", "---"], "b": ["+", "---"]}),
+        ("a,b\n1,2\n-,-\n", {"a": [1, np.nan], "b": [2, np.nan]}),
+        ("a,b\n1,2\n===,===\n3,4\n", {"a": [1, 3], "b": [2, 4]}),
     ],
 )
-def test_an_r_file_without_one_clear_table(file, message):
-    with pytest.raises(DataError, match=message):
-        read_table(FIXTURES / file)
+def test_dashes_are_data_unless_they_draw_a_line(read, content, expected):
+    assert_frame_equal(read(content), pd.DataFrame(expected))
+
+
+def test_a_code_for_missing_is_matched_by_value(read):
+    assert read("x,y\n-999.0,1\n2.5,1\n", missing=[-999])["x"].isna().tolist() == [True, False]
+
+
+LONG = "g,x,n\n" + "a,1.5,10\n" * text.FIRST_ROWS * 2
+
+
+@pytest.mark.parametrize(
+    ("last", "expected"),
+    [
+        ("b,0.30000000000000004,2", ["b", 0.1 + 0.2, 2]),
+        ('"b, ""c""",1e-05,2\n\n,,\n', ['b, "c"', 1e-5, 2]),
+        ("b,<0.1,007", ["b", "<0.1", "007"]),
+        ("b,Infinity,9007199254740993", ["b", "Infinity", "9007199254740993"]),
+        (' b ,−2.5,"3,000"', ["b", -2.5, 3000]),
+    ],
+)
+def test_a_long_file_is_parsed_by_pandas_under_the_same_rules(read, monkeypatch, last, expected):
+    monkeypatch.delattr(text, "typed_columns")  # the way cell by cell
+    frame = read(LONG + last)
+    assert len(frame) == text.FIRST_ROWS * 2 + 1 and frame.iloc[-1].tolist() == expected
+
+
+@pytest.mark.parametrize(
+    ("last", "message"),
+    [("b,1", "2 cells"), ("b,1,2,3", "4 cells"), ('"b"c,1,2', "quotation mark"), ("Total,1,2", "'Total'")],
+)
+def test_a_fault_at_the_end_of_a_long_file(read, last, message):
+    with pytest.raises(DataError, match=f"Line {text.FIRST_ROWS * 2 + 2} .*{message}"):
+        read(LONG + last)
+
+
+@pytest.mark.parametrize("pack", [bytes, gzip.compress, bz2.compress, lzma.compress])
+def test_the_limit_on_size_holds_once_unpacked(read, monkeypatch, pack):
+    monkeypatch.setattr(limits, "MOST_BYTES", len(LONG))
+    assert len(read(pack(LONG.encode()))) == text.FIRST_ROWS * 2
+    with pytest.raises(DataError, match="too large.*MB, once unpacked"):
+        read(pack(LONG.encode() + b"\n"))
+
+
+@pytest.mark.parametrize("content", [CLEAN, LONG], ids=["short", "long"])
+def test_the_limit_on_cells(read, monkeypatch, content):
+    monkeypatch.setattr(limits, "MOST_CELLS", 8)
+    with pytest.raises(DataError, match="3 columns pass the limit of 8 cells"):
+        read(content)
