@@ -1,0 +1,225 @@
+"""Properties of the reader, on generated files. GLMKIT_FUZZ=100 tries 100 times as many."""
+
+import bz2
+import csv
+import gzip
+import io
+import lzma
+import os
+import zipfile
+from pathlib import Path
+from unittest import mock
+
+import numpy as np
+import openpyxl
+import pandas as pd
+import pytest
+from hypothesis import HealthCheck, given, settings
+from hypothesis import strategies as st
+from pandas.testing import assert_frame_equal
+
+from glmkit.errors import DataError
+from glmkit.files import line_scan, text
+from glmkit.files.tables import read_table
+from glmkit.files.unpacking import unpack
+
+FIXTURES = Path(__file__).parent / "fixtures"
+SEPARATORS = ",;\t| "
+
+
+def seeded(examples):
+    return settings(
+        max_examples=examples * int(os.environ.get("GLMKIT_FUZZ", "1")),
+        derandomize=True,
+        deadline=None,
+        database=None,
+        suppress_health_check=[HealthCheck.too_slow],
+    )
+
+
+@pytest.fixture(scope="module")
+def read(tmp_path_factory):
+    file = tmp_path_factory.mktemp("fuzz") / "table"
+
+    def write_and_read(content, **options):
+        file.write_bytes(content)
+        return read_table(file, **options)
+
+    return write_and_read
+
+
+def outcome(read, content, **options):
+    """The table, or the message of the DataError."""
+    try:
+        return read(content, **options)
+    except DataError as error:
+        return str(error)
+
+
+ODD_CELLS = [
+    *["", " ", "NA", "NA ", "Na", "nan", "NAN", "n/a", ".", "-", "--", "---", "?", "=", "+", "\xa0", "\x0c"],
+    *["0", "-0", "7", "+7", "007", "-01", " 08", "00.5", "1.", ".5", "1.5", "1,5", "1.234", "1,234", "0.125"],
+    *["1e-05", "1E5", "1e05", "1e 5", "1e", "1e999", "1d5", "0x1F", "1_0", "1 000", "−2", "1.234,5", "- 1"],
+    *["inf", "-Infinity", "9007199254740993", "1" * 25, "0.30000000000000004", "-999", "-999.0", "1\t"],
+    *["TRUE", "false", "NO", "é", "e\u0301", "a b", "Total", "#", "\ufeff1", "\ufeffa", "\x1a", "\\"],
+    *[
+        '"',
+        '""',
+        '"NA"',
+        '"1"',
+        '"01"',
+        '"1,5"',
+        '" 1"',
+        '"a""b"',
+        '"a\nb"',
+        '"\n\n"',
+        '"1\n"',
+        '"a" ',
+        'a"b',
+    ],
+]
+OPTIONS = st.fixed_dictionaries(
+    {},
+    optional={
+        "decimal": st.sampled_from(".,"),
+        "header_row": st.integers(0, 2),
+        "missing": st.sampled_from([[], ["NA"], ["-999", "-"]]),
+    },
+)
+PIECES = st.lists(st.sampled_from([*ODD_CELLS, *SEPARATORS * 8, *"\n\n\r" * 8, "sep="]), max_size=30)
+
+
+@seeded(100)
+@given(
+    PIECES.map("".join) | st.text(max_size=30), OPTIONS, st.none() | st.sampled_from(SEPARATORS + "]^\\-0")
+)
+def test_any_text_gives_a_table_or_an_error_that_was_foreseen(read, content, options, sep):
+    result = outcome(read, content.encode(), sep=sep, **options)
+    assert "cannot be read" not in result if isinstance(result, str) else len(result) > 0
+
+
+def as_workbook(rows):
+    book, saved = openpyxl.Workbook(), io.BytesIO()
+    for row in rows:
+        book.active.append(row)
+    book.save(saved)
+    return saved.getvalue()
+
+
+def damaged(draw, content):
+    start = draw(st.integers(0, len(content)))
+    return (
+        content[:start] + draw(st.binary(max_size=2)) + content[start + draw(st.sampled_from([1, 2, 999])) :]
+    )
+
+
+@st.composite
+def damaged_files(draw):
+    kind = draw(st.sampled_from(["bytes", "R", "sheet"]))
+    if kind == "bytes":
+        starts = [b"", b"\x1f\x8b", b"BZh11AY&SY", b"PK\3\4", b"X\n\0\0\0\3", b"\xff\xfe", b"x,y\n"]
+        return draw(st.sampled_from(starts)) + draw(st.binary())
+    if kind == "R":
+        return damaged(
+            draw, unpack(FIXTURES / draw(st.sampled_from(["trial.rds", "two.RData", "known.rds"])))
+        )
+    saved = io.BytesIO()
+    source = zipfile.ZipFile(io.BytesIO(as_workbook([["g", "x"], ["a", 1.5], ["b", 2]])))
+    with source, zipfile.ZipFile(saved, "w") as target:
+        for name in source.namelist():
+            target.writestr(name, damaged(draw, source.read(name)) if "sheet1" in name else source.read(name))
+    return saved.getvalue()
+
+
+@seeded(40)
+@given(damaged_files())
+def test_a_damaged_file_gives_a_table_or_a_data_error_that_names_it(read, content):
+    result = outcome(read, content)
+    assert "table" in result if isinstance(result, str) else result.columns.is_unique
+
+
+WORDS = st.text("abcéñ ,;|\"'.-#1\n", max_size=5).map(lambda middle: f"q{middle}z")
+VALUES = [
+    st.integers(-(2**53), 2**53),
+    st.floats(allow_nan=False) | st.just(np.nan),
+    st.integers(-(10**6), 10**6).map(lambda n: n / 1000),
+    st.booleans(),
+    WORDS | st.sampled_from(["None", "007"]),
+]
+
+
+@st.composite
+def tables(draw):
+    """A first column of counts tells the names from the rows, and keeps any row from being blank."""
+    rows = draw(st.integers(1, 6))
+    columns = {"n": range(rows)}
+    for name in draw(st.lists(st.sampled_from(["x", "dose (mg)", "año", "a.b"]), min_size=1, unique=True)):
+        columns[name] = draw(st.lists(draw(st.sampled_from(VALUES)), min_size=rows, max_size=rows))
+    frame = pd.DataFrame(columns)
+    return pd.concat(
+        [frame] * draw(st.sampled_from([1, 1, 1, text.FIRST_ROWS // rows + 2])), ignore_index=True
+    )
+
+
+@seeded(40)
+@given(
+    tables(),
+    st.sampled_from(SEPARATORS),
+    st.sampled_from(".,"),
+    st.sampled_from([csv.QUOTE_MINIMAL, csv.QUOTE_NONNUMERIC, csv.QUOTE_ALL]),
+    st.sampled_from(["\n", "\r\n"]),
+    st.sampled_from(["utf-8", "utf-8-sig", "utf-16", "utf-16-be", "utf-32", "cp1252"]),
+    st.sampled_from([bytes, gzip.compress, bz2.compress, lambda content: lzma.compress(content, preset=0)]),
+)
+def test_a_table_reads_back_the_same_in_any_dialect(read, frame, sep, decimal, quoting, end, encoding, pack):
+    written = frame.to_csv(
+        index=False, sep=sep, decimal=decimal, quoting=quoting, lineterminator=end, na_rep="NA"
+    )
+    content = pack(written.encode(encoding))
+    assert_frame_equal(read(content, sep=sep, decimal=decimal, encoding=encoding), frame, check_exact=True)
+    unaided = outcome(read, content)
+    if isinstance(unaided, str):
+        assert any(f"{option}=" in unaided for option in ["sep", "decimal", "encoding"])
+    else:
+        assert_frame_equal(unaided, frame, check_exact=True)
+
+
+@seeded(10)
+@given(tables().filter(lambda frame: not (frame.select_dtypes(float).abs() > 1e15).any(axis=None)))
+def test_a_table_reads_back_the_same_from_a_sheet(read, frame):
+    frame = frame.head(6)
+    rows = frame.astype(object).where(frame.notna(), None).to_numpy().tolist()
+    # A sheet holds 16 digits, and does not tell 2.0 from 2.
+    assert_frame_equal(read(as_workbook([list(frame), *rows])), frame, check_dtype=False, rtol=1e-15, atol=0)
+
+
+@st.composite
+def nearly_regular_texts(draw):
+    sep, width = draw(st.sampled_from(SEPARATORS)), draw(st.integers(1, 3))
+    usual = [["1", "20"], ["1.5", "NA"], ["2,5", "3"], ["1.234", "5"], ["a", "b"], ['"a"', '"1"'], ["", "-"]]
+    columns = [draw(st.sampled_from(usual)) for _ in range(width)]
+    rows = [[column[line % 2] for column in columns] for line in range(9)]
+    names = ["x", "y", "z"][:width]
+    if draw(st.integers(0, 3)) == 3:  # R's row names
+        names = draw(st.sampled_from([names, ['""', *names]]))
+        rows = [[f'"{line + 1}"', *row] for line, row in enumerate(rows)]
+    for _ in range(draw(st.integers(0, 3))):
+        row, cell = rows[draw(st.integers(0, 8))], draw(st.sampled_from(ODD_CELLS))
+        if draw(st.integers(0, 4)):
+            row[draw(st.integers(0, len(row) - 1))] = cell
+        else:
+            row[:] = [cell] * draw(st.sampled_from([1, len(row), len(row), len(row) + 1]))
+    return "\n".join(sep.join(row) for row in [names, *rows]) + draw(st.sampled_from(["", "\n", "\n\n"])), sep
+
+
+@seeded(100)
+@given(nearly_regular_texts(), OPTIONS)
+def test_the_quick_way_agrees_with_reading_cell_by_cell(read, file, options):
+    content, options = file[0].encode(), {"sep": file[1], "header_row": 1} | options
+    careful = outcome(read, content, **options)
+    with mock.patch.object(text, "FIRST_ROWS", 5), mock.patch.object(line_scan, "STRETCH", 16):
+        quick = outcome(read, content, **options)
+    if isinstance(careful, str) or isinstance(quick, str):
+        assert str(quick) == str(careful)
+    else:
+        assert_frame_equal(quick, careful, check_exact=True)
