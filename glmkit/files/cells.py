@@ -104,7 +104,7 @@ def readings(cells: list[Any], options: Options) -> dict[str, Reading]:
                 reading[cell] = None if value in codes else value
         else:
             found[point] = reading
-    if found and not any(map(is_number, cells)) and not marks.issuperset(map(str, cells)):
+    if found and "-" not in marks and "-" in cells and not any(map(is_number, cells)):
         return {}  # with no number beside it, a "-" is a result: every test was negative
     return found
 

@@ -19,6 +19,7 @@ from glmkit.files.options import Options
 from glmkit.files.row_names import as_frame
 
 SEPARATORS = ",;\t| "
+QUOTED = r'"(?:[^"]|"")*+"'
 
 
 def read_text(content: bytes, options: Options) -> pd.DataFrame:
@@ -50,8 +51,9 @@ def _find_separator(text: str) -> str:
     for sep in SEPARATORS:
         if sep not in start:
             continue
-        rows = [row for _, row in _rows(_unpadded(start, sep), sep, strict=False)]
-        if sep == " ":  # spaces beside another separator are only padding
+        sample = re.sub(rf"(?<!\S){QUOTED}(?!\S)", "label", start) if sep == " " else start
+        rows = [row for _, row in _rows(_unpadded(sample, sep), sep, strict=False)]
+        if sep == " ":  # spaces beside another separator are only padding, unless that is in a label
             rows = [row for row in rows if not re.search(r"[;|]|,(?!\d)|\D,", " ".join(row))]
         width, count = _usual_width(rows)
         votes[sep] = (count if width > 1 else 0) - (sep == " ") / 2  # spaces lose a tie
@@ -78,16 +80,17 @@ def _rows(text: str, sep: str, strict: bool = True) -> Iterator[tuple[int, list[
     except csv.Error:
         if strict:
             raise DataError(
-                f"Line {line} has a quotation mark that is not closed, or text after one."
+                f"Line {line} has a quotation mark that is not closed, or text after one. "
+                "Mend the line, or choose sep=."
             ) from None
 
 
 def _unpadded(text: str, sep: str) -> str:
     """Without the padding that a parser would take for a cell, or for text after a quotation."""
-    if sep == " ":
-        text = text.replace("\t", " ")
-        return re.sub(r"(?m)(?<! ) +$", "", text) if " \n" in text or text.endswith(" ") else text
-    if '"' not in text or '" ' not in text:  # the first search is far quicker
+    if sep == " " and ("\t" in text or " \n" in text or text.endswith(" ")):
+        pattern = rf"(?m)(?<!\S){QUOTED}|(?<![ \t])[ \t]+$|(\t)"
+        return re.sub(pattern, lambda found: " " if found[1] else found[0].strip(), text)
+    if sep == " " or '"' not in text or '" ' not in text:  # the search for one character is far quicker
         return text
     mark = re.escape(sep)
-    return re.sub(rf'(?m)(?<![^{mark}\n]) *("(?:[^"]|"")*+")(?: +(?={mark}|$))?', r"\1", text)
+    return re.sub(rf"(?m)(?<![^{mark}\n]) *({QUOTED})(?: +(?={mark}|$))?", r"\1", text)

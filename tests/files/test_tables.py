@@ -114,6 +114,7 @@ def test_an_ambiguous_file_names_the_argument_that_settles_it(read, content, mes
         ("9007199254740993 1", ["9007199254740993", "1"]),
         ("None Mild NA", ["None", "Mild", None]),
         ("1 2 None", ["1", "2", "None"]),
+        ("? ? NA", [np.nan] * 3),
         ("+ - Na", ["+", "-", "Na"]),
         ("1.5 <0.1 2", ["1.5", "<0.1", "2"]),
         ("<0.1 1.5 2", ["<0.1", "1.5", "2"]),
@@ -200,6 +201,13 @@ def test_text_that_starts_like_bzip2(read):
 )
 def test_dashes_are_data_unless_they_draw_a_line(read, content, expected):
     assert_frame_equal(read(content), pd.DataFrame(expected))
+
+
+@pytest.mark.parametrize("label", ["a; b", "a, b", "a\tb", "a \nb", 'a" ,b'])
+@pytest.mark.parametrize("sep", [" ", ","])
+def test_a_quoted_label_is_kept_as_it_is(read, label, sep):
+    quoted = label.replace('"', '""')
+    assert read(f'"n"{sep}"g"\n1{sep}"{quoted}"\n').to_dict("list") == {"n": [1], "g": [label]}
 
 
 def test_a_code_for_missing_is_matched_by_value(read):
