@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from dataclasses import dataclass
+from itertools import islice
 from typing import Any
 
 from glmkit.errors import DataError, listing
@@ -25,7 +26,7 @@ class Layout:
 
 
 def find_layout(rows: Rows, header: int | None, sep: str | None = None, text: str = "") -> Layout:
-    rows = _without_rules(rows)
+    first_rows, rows = dict(islice(rows.items(), FIRST_ROWS)), _without_rules(rows)
     if not rows:
         raise DataError("It is empty.")
     header = _find_header(rows) if header is None else header
@@ -34,6 +35,8 @@ def find_layout(rows: Rows, header: int | None, sep: str | None = None, text: st
     body = {line: row for line, row in rows.items() if line > header}
     if not body:
         raise DataError("It has column names but no rows.")
+    if header and _only_underlines(min(body), first_rows):
+        del body[min(body)]
     _refuse_total(body)
     numbered = [f"V{i + 1}" for i in range(len(body[min(body)]))]
     names = [" ".join(str(name).split()) for name in rows.get(header, numbered)]
@@ -54,13 +57,23 @@ def _filled(row: list[Any]) -> int:
     return len(row) - row.count("")
 
 
+def _is_dashed(row: list[Any]) -> bool:
+    return len(row) > 1 and all(isinstance(cell, str) and not cell.strip(STROKES) for cell in row)
+
+
+def _only_underlines(first: int, rows: Rows) -> bool:
+    """Whether the line under the names has dashes alone, above numbers that have none among them."""
+    if not _is_dashed(rows.get(first, [])):
+        return False
+    below = {cell for line, row in rows.items() if line > first and not _is_dashed(row) for cell in row} - {
+        ""
+    }
+    return below.isdisjoint(rows[first]) and any(map(is_number, below))
+
+
 def _without_rules(rows: Rows) -> Rows:
     """Drop lines that are drawn across the table. But "-" and "--" are data, and so is "---" if it recurs."""
-    dashed = {
-        line
-        for line, row in rows.items()
-        if len(row) > 1 and all(isinstance(cell, str) and not cell.strip(STROKES) for cell in row)
-    }
+    dashed = {line for line, row in rows.items() if _is_dashed(row)}
     strokes = {cell for line in dashed for cell in rows[line] if len(cell) >= 3}
     if not strokes:
         return rows

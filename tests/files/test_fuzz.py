@@ -19,7 +19,7 @@ from hypothesis import strategies as st
 from pandas.testing import assert_frame_equal
 
 from glmkit.errors import DataError
-from glmkit.files import line_scan, text
+from glmkit.files import layout, line_scan, text
 from glmkit.files.tables import read_table
 from glmkit.files.unpacking import unpack
 
@@ -39,7 +39,7 @@ def seeded(examples):
 
 @pytest.fixture(scope="module")
 def read(tmp_path_factory):
-    file = tmp_path_factory.mktemp("fuzz") / "table"
+    file = tmp_path_factory.mktemp("fuzz") / "fuzzed"
 
     def write_and_read(content, **options):
         file.write_bytes(content)
@@ -135,7 +135,7 @@ def damaged_files(draw):
 @given(damaged_files())
 def test_a_damaged_file_gives_a_table_or_a_data_error_that_names_it(read, content):
     result = outcome(read, content)
-    assert "table" in result if isinstance(result, str) else result.columns.is_unique
+    assert "fuzzed" in result if isinstance(result, str) else result.columns.is_unique
 
 
 WORDS = st.text("abcéñ ,;|\"'.-#1\n\t", max_size=5).map(lambda middle: f"q{middle}z")
@@ -216,9 +216,10 @@ def nearly_regular_texts(draw):
 @given(nearly_regular_texts(), OPTIONS)
 def test_the_quick_way_agrees_with_reading_cell_by_cell(read, file, options):
     content, options = file[0].encode(), {"sep": file[1], "header_row": 1} | options
-    careful = outcome(read, content, **options)
-    with mock.patch.object(text, "FIRST_ROWS", 5), mock.patch.object(line_scan, "STRETCH", 16):
-        quick = outcome(read, content, **options)
+    with mock.patch.object(layout, "FIRST_ROWS", 5):
+        careful = outcome(read, content, **options)
+        with mock.patch.object(text, "FIRST_ROWS", 5), mock.patch.object(line_scan, "STRETCH", 16):
+            quick = outcome(read, content, **options)
     if isinstance(careful, str) or isinstance(quick, str):
         assert str(quick) == str(careful)
     else:
