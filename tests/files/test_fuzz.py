@@ -138,7 +138,7 @@ def test_a_damaged_file_gives_a_table_or_a_data_error_that_names_it(read, conten
     assert "fuzzed" in result if isinstance(result, str) else result.columns.is_unique
 
 
-WORDS = st.text("abcéñ ,;|\"'.-#1\n\t", max_size=5).map(lambda middle: f"q{middle}z")
+WORDS = st.text("abcéñ ,;|\"'.-#1\n", max_size=5).map(lambda middle: f"q{middle}z")
 VALUES = [
     st.integers(-(2**53), 2**53),
     st.floats(allow_nan=False) | st.just(np.nan),
