@@ -34,7 +34,8 @@ def find_layout(rows: Rows, header: int | None, sep: str | None = None, text: st
         raise DataError(f"header_row={header!r} is not a line with anything on it. Lines count from 1.")
     body = {line: row for line, row in rows.items() if line > header}
     if not body:
-        raise DataError("It has column names but no rows.")
+        advice = f" If line {header} is a row, choose sep= or header_row=." if len(rows) > 1 else ""
+        raise DataError(f"It has column names but no rows.{advice}")
     if header and _only_underlines(min(body), first_rows):
         del body[min(body)]
     _refuse_total(body)

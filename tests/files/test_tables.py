@@ -159,6 +159,7 @@ def test_row_names_become_the_index(read, content):
         (CLEAN.replace("n\n", "n\n,mg,count\n", 1), {}, "line of units"),
         ("", {}, "empty"),
         ("x,y\n", {}, "no rows"),
+        ("n x g\n0 0,5 a,b\n", {}, "If line 2 is a row, choose sep="),
         (b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1\0\0", {}, "not text, .xlsx"),
         (b"PK\x03\x04 cut short", {}, "cannot be read"),
         (gzip.compress(CLEAN.encode())[:-12], {}, "cannot be read"),
