@@ -1,8 +1,9 @@
 """Generalized linear models, written to be read. The public interface is the names in `__all__`."""
 
 from importlib import import_module
-from typing import Any
+from typing import TYPE_CHECKING
 
+from glmkit import console
 from glmkit.errors import ConvergenceWarning, DataError, SeparationWarning
 from glmkit.maths.families import Family
 from glmkit.maths.links import Link
@@ -11,6 +12,21 @@ from glmkit.models.delta import delta_method
 from glmkit.models.deviance_tables import anova, drop1
 from glmkit.models.glm import fit_glm, glm
 from glmkit.models.hypotheses import goodness_of_fit, lr_test, score_test, wald_test
+
+if TYPE_CHECKING:  # what editors see of the names that are loaded on first use
+    from glmkit.exercises.marking import Exercise, check
+    from glmkit.files import datasets
+    from glmkit.files.tables import read_table
+    from glmkit.models.censored import censored_exponential
+    from glmkit.models.mixed import random_intercept
+    from glmkit.teaching import plots
+    from glmkit.teaching.compare import compare
+    from glmkit.teaching.derive import derive
+    from glmkit.teaching.slider import slider
+    from glmkit.teaching.source import source
+    from glmkit.teaching.symbolic import Phi, confirm, phi
+
+__version__ = "0.2.0"
 
 # Loaded on first use, so that `import glmkit` does not wait for statsmodels, SymPy or Matplotlib.
 _LAZY_MODULES = {"datasets": "files.datasets", "plots": "teaching.plots"}
@@ -29,34 +45,50 @@ _LAZY = {
     "source": "teaching.source",
 }
 
+# Spelt out, since type checkers do not run code to read it.
 __all__ = [
     "ConvergenceWarning",
     "DataError",
+    "Exercise",
     "Family",
     "Link",
+    "Phi",
     "SeparationWarning",
     "anova",
     "bootstrap",
+    "censored_exponential",
+    "check",
+    "compare",
+    "confirm",
+    "datasets",
     "delta_method",
+    "derive",
     "drop1",
     "fit_glm",
     "glm",
     "goodness_of_fit",
     "lr_test",
+    "phi",
+    "plots",
+    "random_intercept",
+    "read_table",
     "score_test",
+    "slider",
+    "source",
     "wald_test",
-    *_LAZY_MODULES,
-    *_LAZY,
 ]
 
+console.spell_out_what_cannot_be_printed()
 
-def __getattr__(name: str) -> Any:
-    if name in _LAZY_MODULES:
-        return import_module(f"glmkit.{_LAZY_MODULES[name]}")
-    if name in _LAZY:
-        return getattr(import_module(f"glmkit.{_LAZY[name]}"), name)
-    raise AttributeError(f"module 'glmkit' has no attribute {name!r}")
+if not TYPE_CHECKING:  # or a misspelt name would pass for a real one
+
+    def __getattr__(name: str) -> object:
+        if name in _LAZY_MODULES:
+            return import_module(f"glmkit.{_LAZY_MODULES[name]}")
+        if name in _LAZY:
+            return getattr(import_module(f"glmkit.{_LAZY[name]}"), name)
+        raise AttributeError(f"module 'glmkit' has no attribute {name!r}")
 
 
 def __dir__() -> list[str]:
-    return __all__
+    return [*__all__, "__version__"]
