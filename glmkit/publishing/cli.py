@@ -6,25 +6,26 @@ from collections.abc import Sequence
 from importlib.metadata import PackageNotFoundError
 from pathlib import Path
 
-from glmkit import bundled
+from glmkit import __version__
 from glmkit.errors import DataError, unknown
 from glmkit.files import datasets
 
-DEFAULT_FOLDER = Path("glmkit-workbook")
-
 
 def main(argv: Sequence[str] | None = None) -> int:
-    parser = _parser()
-    args, for_jupyter = parser.parse_known_args(argv)
-    if for_jupyter and args.command != "lab":
-        parser.error(f"unrecognized arguments: {' '.join(for_jupyter)}")
+    parser, words = _parser(), list(sys.argv[1:] if argv is None else argv)
+    args, strangers = parser.parse_known_args(words)
+    if strangers and args.command != "lab":
+        parser.error(f"unrecognized arguments: {' '.join(strangers)}")
     try:
         if args.command == "fetch":
             return _fetch(args.names or list(datasets.ORIGINALS))
         from glmkit.publishing import handouts
 
         if args.command == "lab":
-            _lab(args.folder, for_jupyter)
+            from glmkit.publishing.lab import start
+
+            words.remove("lab")
+            start(words)  # argparse cannot tell DIR from the value of an option that it does not know
         elif args.command == "copy":
             handouts.write(args.folder, handouts.files(args.solutions))
         else:
@@ -41,12 +42,13 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser("glmkit", description="A workbook on generalized linear models.")
+    parser.add_argument("--version", action="version", version=f"glmkit {__version__}")
     commands = parser.add_subparsers(dest="command", required=True)
     lab = commands.add_parser(
-        "lab", help="open the workbook in JupyterLab", epilog="Options such as --port=8890 go to JupyterLab."
+        "lab", help="open the workbook in JupyterLab", epilog="Options such as --port 8890 go to JupyterLab."
     )
-    where = f"where to keep your copy (default: ./{DEFAULT_FOLDER}, or in a clone its own notebooks)"
-    lab.add_argument("folder", metavar="DIR", type=_folder, nargs="?", help=where)
+    where = "where to keep your copy (default: ./glmkit-workbook, or in a clone its own notebooks)"
+    lab.add_argument("folder", metavar="DIR", nargs="?", help=where)
     for name, what in [
         ("copy", "copy the notebooks to a folder"),
         ("export", "write the workbook as web pages"),
@@ -63,24 +65,6 @@ def _parser() -> argparse.ArgumentParser:
 
 def _folder(text: str) -> Path:
     return Path(text).expanduser()
-
-
-def _lab(folder: Path | None, options: list[str]) -> None:
-    from jupyterlab.labapp import LabApp
-
-    from glmkit.publishing import handouts
-
-    folder = folder or (bundled.NOTEBOOKS if bundled.IN_CHECKOUT else DEFAULT_FOLDER)
-    if folder.resolve() != bundled.NOTEBOOKS.resolve():
-        # Only what is missing, or opening a copy made with --no-solutions would bring them back.
-        missing = {name: content for name, content in handouts.files() if not (folder / name).exists()}
-        handouts.write(folder, missing.items())
-        print(f"Opening your copy in {folder}. The files already there are kept as they are.", flush=True)
-    handouts.trust(folder)
-    first = next(iter(handouts.chapters()))
-    LabApp.launch_instance(
-        [f"--ServerApp.root_dir={folder.resolve()}", f"--LabApp.default_url=/lab/tree/{first}", *options]
-    )
 
 
 def _fetch(names: list[str]) -> int:

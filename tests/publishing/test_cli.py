@@ -133,6 +133,57 @@ def test_lab_in_a_clone_opens_its_own_chapters(shipped, launches):
     assert trusted(shipped / NAMES[0]) and not trusted(shipped / "Untitled.ipynb")
 
 
+@pytest.mark.parametrize(
+    "words, passed_on",
+    [
+        ("--port 8899", "--port=8899"),
+        ("--browser firefox --no-browser", "--browser=firefox --no-browser"),
+        ("--no-browser DIR", "--no-browser"),
+        ("--port=8899 DIR", "--port=8899"),
+        ("--port 8899 DIR -y --ip 127.0.0.1", "--port=8899 -y --ip=127.0.0.1"),
+        ("DIR --ServerApp.base_url /a=b/", "--ServerApp.base_url=/a=b/"),
+        ("--IdentityProvider.token DIR DIR", "--IdentityProvider.token=DIR"),
+        ("--ServerApp.shutdown_no_activity_timeout -1 DIR", "--ServerApp.shutdown_no_activity_timeout=-1"),
+        ("--watch False --custom-css DIR", "--watch=False --custom-css"),
+        ("--debug -- DIR", "--debug"),
+        ("DIR DIR/01_second.ipynb", "DIR/01_second.ipynb"),
+    ],
+)
+def test_lab_tells_the_folder_from_the_values_of_options(tmp_path, shipped, launches, words, passed_on):
+    assert main(["lab", *words.split()]) == 0
+    ((root, _, *options),) = launches
+    assert root == f"--ServerApp.root_dir={tmp_path / 'DIR' if 'DIR' in words else shipped}"
+    assert options == passed_on.split()
+    assert {path.name for path in tmp_path.iterdir()} <= {"shipped", "jupyter", "DIR"}
+
+
+@pytest.mark.parametrize(
+    "words, says",
+    [
+        ("--port", "--port needs a value"),
+        ("--browser --port 8899", "--browser needs a value"),
+        ("--port DIR", "'port' trait"),
+        ("DIR --port=1 --port 2", "only accepts one value"),
+        ("DIR --notebook-dir .", "only accepts one value"),
+        ("DIR --LabApp.open_browser perhaps", "'open_browser' trait"),
+        ("DIR --MappingKernelManager.cull_interval often", "'cull_interval' trait"),
+        ("--prot 8899", "Did you mean '--port'"),
+        ("my course", "Put quotes"),
+        ("DIR shipped/00_first.ipynb", "is not a file in DIR"),
+    ],
+)
+def test_lab_writes_nothing_if_its_arguments_are_wrong(tmp_path, launches, monkeypatch, capsys, words, says):
+    monkeypatch.setattr(bundled, "IN_CHECKOUT", False)
+    assert main(["lab", *words.split()]) == 1
+    assert says in capsys.readouterr().err
+    assert launches == [] and [path.name for path in tmp_path.iterdir()] == ["shipped"]
+
+
+def test_a_question_for_jupyter_writes_nothing(tmp_path, launches):
+    assert main(["lab", "DIR", "--help-all"]) == 0
+    assert launches == [["--help-all"]] and not (tmp_path / "DIR").exists()
+
+
 def test_lab_elsewhere_makes_a_copy(tmp_path, launches, monkeypatch):
     monkeypatch.setattr(bundled, "IN_CHECKOUT", False)
     main(["lab"])
@@ -172,6 +223,7 @@ def test_errors_name_their_cause(shipped, out, monkeypatch, capsys):
 
     assert "is a file, not a folder" in error("export", str(shipped / "rise.css"))
     monkeypatch.setitem(sys.modules, "jupyterlab.labapp", None)
+    monkeypatch.delitem(sys.modules, "glmkit.publishing.lab", raising=False)
     assert '".[lab]"' in error("lab")
     (shipped / NAMES[0]).write_text("damaged")
     assert f"{NAMES[0]} is not a valid notebook" in error("copy", str(out))

@@ -1,0 +1,77 @@
+"""`glmkit lab`: check the arguments, then make the student's copy, then start JupyterLab on it."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from jupyter_server import serverapp
+from jupyterlab.labapp import LabApp
+from traitlets import TraitError
+from traitlets.config.loader import ArgumentError, KVArgParseConfigLoader
+
+from glmkit import bundled
+from glmkit.errors import DataError, unknown
+from glmkit.publishing import handouts
+
+DEFAULT_FOLDER = Path("glmkit-workbook")
+FLAGS = {**serverapp.flags, **LabApp.flags}  # options that stand alone
+ALIASES = {**serverapp.aliases, **LabApp.aliases}  # options that take a value, as any --Class.setting does
+QUESTIONS = {"help-all", "version", "generate-config"}  # Jupyter answers these and stops
+
+
+def start(words: Sequence[str]) -> None:
+    """`words` are JupyterLab's options and, anywhere among them, the folder and then a file to open."""
+    options, paths = _split(words)
+    if any(option.lstrip("-") in QUESTIONS for option in options):
+        return LabApp.launch_instance(options)
+    folder = paths.pop(0) if paths else bundled.NOTEBOOKS if bundled.IN_CHECKOUT else DEFAULT_FOLDER
+    files = dict(handouts.files())
+    options.insert(0, f"--LabApp.default_url=/lab/tree/{next(iter(files))}")
+    _check_values([f"--ServerApp.root_dir={Path.cwd()}", *options])  # the folder may not be there yet
+    for path in map(Path.resolve, paths):
+        is_coming = path.parent == folder.resolve() and path.name in files
+        if not (path.is_relative_to(folder.resolve()) and (path.exists() or is_coming)):
+            raise DataError(f"{path} is not a file in {folder}. Put quotes round a name that has spaces.")
+    if folder.resolve() != bundled.NOTEBOOKS.resolve():
+        # Only what is missing, or opening a copy made with --no-solutions would bring them back.
+        handouts.write(folder, [(name, text) for name, text in files.items() if not (folder / name).exists()])
+        print(f"Opening your copy in {folder}. The files already there are kept as they are.", flush=True)
+    handouts.trust(folder)
+    LabApp.launch_instance([f"--ServerApp.root_dir={folder.resolve()}", *options, *map(str, paths)])
+
+
+def _split(words: Sequence[str]) -> tuple[list[str], list[Path]]:
+    """The options, each joined to its value, and the words that are left."""
+    options, paths, waiting = [], [], list(words)
+    while waiting:
+        word = waiting.pop(0)
+        if word == "--":
+            paths, waiting = paths + waiting, []
+        elif not word.startswith("-"):
+            paths.append(word)
+        elif not _lacks_its_value(word, following="".join(waiting[:1])):
+            options.append(word)
+        elif waiting and not waiting[0].startswith("--"):
+            options.append(f"{word}={waiting.pop(0)}")
+        else:
+            raise DataError(f"{word} needs a value.")
+    return options, [Path(path).expanduser() for path in paths]
+
+
+def _lacks_its_value(option: str, following: str) -> bool:
+    name, equals, _ = option.lstrip("-").partition("=")
+    if "." not in name and name not in {*FLAGS, *ALIASES, *QUESTIONS}:
+        raise unknown("option of JupyterLab called", f"--{name}", (f"--{key}" for key in ALIASES | FLAGS))
+    if equals or name in QUESTIONS:
+        return False
+    return name not in FLAGS or (name in ALIASES and following.lower() in ("true", "false"))
+
+
+def _check_values(options: list[str]) -> None:
+    """Have Jupyter read the options now, since it would object only after the copy is written."""
+    try:
+        config = KVArgParseConfigLoader(options, aliases=ALIASES, flags=FLAGS).load_config()
+        for part in (serverapp.ServerApp, LabApp, *serverapp.ServerApp.classes):
+            if part in (serverapp.ServerApp, LabApp) or part.__name__ in config:
+                part(config=config)
+    except (ArgumentError, TraitError, ValueError) as error:
+        raise DataError(f"JupyterLab cannot use these options: {error}") from error
