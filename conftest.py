@@ -1,11 +1,12 @@
-"""Stored outputs come from the simulated stand-ins, so tests must not see a user's fetched originals."""
+"""The order of the tests. Each file goes whole to the next free worker, so the long ones must start first."""
 
-import os
-import tempfile
+pytest_plugins = ["tests.steady"]
+
+LONG = ("tests/teaching/test_derive.py", "tests/test_packaging.py", "tests/notebooks/", "notebooks/")
 
 
-def pytest_configure(config):
-    os.environ["GLMKIT_TEST_ORIGINALS"] = os.environ.get("GLMKIT_DATA", "")
-    empty = tempfile.TemporaryDirectory()
-    config.add_cleanup(empty.cleanup)
-    os.environ["GLMKIT_DATA"] = empty.name
+def pytest_collection_modifyitems(items):
+    def place(item):
+        return next((i for i, start in enumerate(LONG) if item.nodeid.startswith(start)), len(LONG))
+
+    items.sort(key=place)

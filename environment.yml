@@ -1,4 +1,6 @@
-# From a clone: conda env create -f environment.yml, conda activate glmkit, glmkit lab
+# From a clone: conda env create -f environment.yml, then conda activate glmkit
+# Open the workbook: glmkit lab
+# Run the tests:     pytest -n logical
 name: glmkit
 channels:
   - conda-forge
@@ -6,23 +8,40 @@ dependencies:
   - python>=3.11
   - numpy>=2.2
   - scipy>=1.15
-  - pandas>=2.2
-  - formulaic>=1.2
+  - pandas>=2.2.2
   - pooch>=1.8
   - platformdirs>=4
   - requests>=2.31
   - openpyxl>=3.1
   - tqdm>=4.66
-  - statsmodels>=0.14.5
   - sympy>=1.13
-  - matplotlib>=3.9
+  - matplotlib>=3.10
   - pillow>=10.1
+  - ipython>=8.18
   - jupyterlab>=4.4
-  - nbconvert>=7.16
-  - nbformat>=5.11
+  - pytest>=8
+  - pyarrow>=17
+  - git
   - pip
+  # Whatever conda-forge is not known to have at these versions.
   - pip:
+      - formulaic>=1.2
       - rdata>=1.0
-      - jupyterlab-rise>=0.43
+      - statsmodels>=0.14.5
+      - jupyterlab-rise>=0.43.1
+      - nbconvert>=7.16.5
+      - nbformat>=5.11
       - django-static-mathjax>=3.2.2,<4
+      - pytest-xdist>=3.8
+      - nbval>=0.11
+      - hypothesis>=6.120
+      - polars>=1.20
+      - playwright>=1.48
+      - hatchling>=1.27
+      - uv
+      - ruff
+      - mypy
+      - import-linter>=2.6
+      - pandas-stubs
+      - scipy-stubs
       - -e .

@@ -7,6 +7,7 @@ import shutil
 import subprocess
 import sys
 import tomllib
+from importlib.metadata import packages_distributions
 from pathlib import Path
 
 import pytest
@@ -14,7 +15,9 @@ import yaml
 from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
 
+import glmkit
 from tests.browser import driving
+from tests.notebooks.running import nbval
 
 ROOT = Path(__file__).resolve().parents[1]
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
@@ -29,12 +32,28 @@ def run(*command, **options):
     return done.stdout
 
 
-def test_the_conda_environment_asks_for_what_the_lab_extra_does():
+def test_the_conda_environment_asks_for_what_the_lab_and_test_extras_do():
     *conda, pip = yaml.safe_load((ROOT / "environment.yml").read_text())["dependencies"]
-    wanted = PROJECT["dependencies"] + PROJECT["optional-dependencies"]["lab"]
+    extras = PROJECT["optional-dependencies"]
+    wanted = PROJECT["dependencies"] + extras["lab"] + extras["test"]
     assert sorted(conda + pip["pip"]) == sorted(
-        [*wanted, f"python{PROJECT['requires-python']}", "pip", "-e ."]
+        [*wanted, f"python{PROJECT['requires-python']}", "git", "pip", "-e ."]
     )
+
+
+def test_whatever_the_package_imports_is_required():
+    def required(requirements):
+        return {canonicalize_name(Requirement(text).name) for text in requirements}
+
+    base, providers = required(PROJECT["dependencies"]), packages_distributions()
+    for file in (ROOT / "glmkit").rglob("*.py"):
+        if "publishing" not in file.parts:  # the command line says when the extra "lab" is missing
+            imported = re.findall(
+                r"^ *(?:from (\w+)[\w.]* import |import (\w+)[\w. ]*$)", file.read_text("utf-8"), re.M
+            )
+            # SymPy's numbers are mpmath's, so it comes with SymPy.
+            for name in set(map("".join, imported)) - sys.stdlib_module_names - {"glmkit", "mpmath"}:
+                assert required(providers[name]) & base, (file, name)
 
 
 def test_every_requirement_is_pinned_to_a_version_that_it_allows():
@@ -47,25 +66,48 @@ def test_every_requirement_is_pinned_to_a_version_that_it_allows():
         assert pins[canonicalize_name(requirement.name)] in requirement.specifier, requirement
 
 
-@pytest.fixture(scope="module", params=["wheel", "git URL"])
-def installed(request, tmp_path_factory):
-    """The `glmkit` command and its environment, installed from a copy of the source that is then removed."""
+@pytest.fixture(scope="module")
+def sites(tmp_path_factory):
+    """glmkit installed from a wheel and from a git URL, both of a copy of the source that is then removed."""
     scratch = tmp_path_factory.mktemp("installed")
-    source, target = scratch / "source", scratch / "site"
-    shutil.copytree(ROOT, source, ignore=shutil.ignore_patterns(".venv", ".git", "__pycache__", ".*_cache"))
+    source = scratch / "source"
+    shutil.copytree(
+        ROOT,
+        source,
+        ignore=shutil.ignore_patterns(".venv*", ".git", "__pycache__", ".*_cache", ".hypothesis"),
+    )
     (source / "notebooks/.ipynb_checkpoints").mkdir(exist_ok=True)
     (source / "notebooks/.ipynb_checkpoints/stray.ipynb").touch()
-    if request.param == "wheel":
-        run(*PIP, "wheel", *OFFLINE, "--wheel-dir", scratch, source)
-        (requirement,) = scratch.glob("*.whl")
-    else:
-        git = ["git", "-C", source, "-c", "user.name=test", "-c", "user.email=test@example.invalid"]
-        for step in (["init"], ["add", "."], ["commit", "--no-gpg-sign", "--no-verify", "-m", "Test"]):
-            run(*git, *step)
-        requirement = f"git+{source.as_uri()}"
-    run(*PIP, "install", *OFFLINE, "--target", target, requirement)
+    run(*PIP, "wheel", *OFFLINE, "--wheel-dir", scratch, source)
+    (wheel,) = scratch.glob("*.whl")
+    git = ["git", "-C", source, "-c", "user.name=test", "-c", "user.email=test@example.invalid"]
+    for step in (["init"], ["add", "."], ["commit", "--no-gpg-sign", "--no-verify", "-m", "Test"]):
+        run(*git, *step)
+    for name, requirement in {"wheel": wheel, "git": f"git+{source.as_uri()}"}.items():
+        run(*PIP, "install", *OFFLINE, "--target", scratch / name, requirement)
     shutil.rmtree(source)
-    return target / "bin/glmkit", {**os.environ, "PYTHONPATH": str(target)}
+    return scratch / "wheel", scratch / "git"
+
+
+@pytest.fixture
+def installed(sites):
+    """The `glmkit` command and its environment."""
+    return sites[0] / "bin/glmkit", {**os.environ, "PYTHONPATH": str(sites[0])}
+
+
+def test_a_git_url_installs_the_same_files_as_the_wheel(sites):
+    def contents(site):
+        files = [*site.glob("glmkit/**/*"), *site.glob("bin/*"), *site.glob("*.dist-info/METADATA")]
+        return {f.relative_to(site): f.read_bytes() for f in files if f.is_file() and f.suffix != ".pyc"}
+
+    wheel, git = map(contents, sites)
+    assert wheel == git and Path("glmkit/py.typed") in wheel
+
+
+def test_the_command_the_package_and_the_wheel_give_one_version(installed, sites, tmp_path):
+    command, env = installed
+    assert run(command, "--version", env=env, cwd=tmp_path) == f"glmkit {glmkit.__version__}\n"
+    assert (sites[0] / f"glmkit-{glmkit.__version__}.dist-info").is_dir()
 
 
 def test_an_installed_copy_carries_the_data_and_exports(installed, tmp_path):
@@ -83,8 +125,8 @@ def test_a_copied_chapter_runs_and_gives_its_stored_outputs(installed, tmp_path)
     command, env = installed
     run(command, "copy", tmp_path, env=env, cwd=tmp_path)
     assert sorted(file.name for file in tmp_path.glob("*.ipynb")) == CHAPTERS
-    nbval = ["-m", "pytest", "--nbval", f"--nbval-sanitize-with={ROOT / 'tests/nbval.cfg'}"]
-    run(sys.executable, *nbval, "03_beetle_grouped_logit.ipynb", env=env, cwd=tmp_path)
+    done = nbval(tmp_path / "03_beetle_grouped_logit.ipynb", env)
+    assert done.returncode == 0, done.stdout
 
 
 def test_lab_serves_a_fresh_copy(installed, tmp_path):

@@ -2,10 +2,11 @@ import shutil
 import sys
 from pathlib import Path
 
-import nbclient
 import nbformat
 import pytest
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
+
+from tests.notebooks.running import execute
 
 pytest.register_assert_rewrite("tests.browser.driving")
 from tests.browser import driving  # noqa: E402
@@ -29,7 +30,7 @@ def cell(make, source, slide_type="slide"):
 
 def executed(*cells):
     kernel = {"name": "python3", "display_name": "Python 3", "language": "python"}
-    return nbclient.execute(
+    return execute(
         new_notebook(cells=list(cells), metadata={"kernelspec": kernel, "rise": RISE}), allow_errors=True
     )
 

@@ -3,8 +3,7 @@
 import os
 import re
 import shutil
-import subprocess
-import sys
+from pathlib import Path
 
 import nbformat
 import pytest
@@ -18,6 +17,7 @@ from tests.notebooks.chapters import (
     text_of,
     unsupported_numbers,
 )
+from tests.notebooks.running import nbval
 
 each_chapter = pytest.mark.parametrize("path", CHAPTERS, ids=lambda path: path.stem)
 
@@ -88,21 +88,6 @@ def test_a_planted_error_in_the_fitter_fails_a_notebook(tmp_path, file, right, w
     assert right in source
     (tmp_path / "glmkit" / file).write_text(source.replace(right, wrong), encoding="utf-8")
     notebook = shutil.copy(next(path for path in CHAPTERS if path.name.startswith(chapter)), tmp_path)
-    run = subprocess.run(
-        [
-            sys.executable,
-            "-m",
-            "pytest",
-            "-x",
-            "-q",
-            "--nbval",
-            f"--nbval-sanitize-with={ROOT / 'tests/nbval.cfg'}",
-            notebook,
-        ],
-        cwd=tmp_path,
-        env=os.environ | {"PYTHONPATH": str(tmp_path)},
-        capture_output=True,
-        text=True,
-    )
+    run = nbval(Path(notebook), os.environ | {"PYTHONPATH": str(tmp_path)})
     assert run.returncode == 1 and re.search(r"1 failed, \d+ passed", run.stdout), run.stdout
     assert ("Cell outputs differ" if chapter == "00" else "AssertionError") in run.stdout

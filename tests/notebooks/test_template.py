@@ -5,6 +5,7 @@ import pytest
 
 import glmkit as gk
 from tests.notebooks.chapters import ROOT, read, text_of
+from tests.notebooks.running import execute
 
 BINARY_WITH_A_FACTOR = {
     'gk.datasets.path("airquality")': '"trial.csv"',
@@ -35,7 +36,7 @@ def run_template(folder, focus):
                 cell.source = cell.source.replace(theirs, ours)
         kept += [] if skipping else [cell]
     notebook.cells = kept
-    nbclient.execute(notebook, cwd=str(folder))
+    execute(notebook, folder)
     return "\n".join(text_of(output) for cell in kept for output in cell.get("outputs", []))
 
 

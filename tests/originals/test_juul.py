@@ -2,12 +2,12 @@
 
 import os
 
-import nbclient
 import numpy as np
 import pytest
 
 import glmkit as gk
 from tests.notebooks.chapters import ROOT, outputs, read, storage_faults, text_of, unsupported_numbers
+from tests.notebooks.running import execute
 
 pytestmark = pytest.mark.filterwarnings("error::glmkit.SeparationWarning")
 
@@ -68,7 +68,7 @@ def test_the_table_to_its_printed_digits(juul, term, link, moments, printed):
 
 def test_chapter_2_runs_on_the_original_and_its_prose_holds(juul):
     notebook = read(ROOT / "notebooks" / "02_juul_latent_time.ipynb")
-    nbclient.NotebookClient(notebook).execute()
+    execute(notebook)
     assert text_of(outputs(notebook)[0]).startswith("These are the original data.")
     assert storage_faults(notebook) == []
     assert unsupported_numbers(notebook) == []
