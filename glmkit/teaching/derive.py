@@ -1,8 +1,8 @@
 """ℓ, s, H and F for one observation, worked out by SymPy from the log-density and the response function."""
 
 from collections.abc import Callable
-from contextlib import suppress
 from dataclasses import dataclass
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -82,7 +82,7 @@ class Derivation:
         observed = -(score.diff(eta) + score.diff(mu) * D).replace(sympy.DiracDelta, lambda *_: sympy.S.Zero)
         # Both are linear in y, so an expectation puts μ for y, and what is left is a multiple of y − μ.
         self._F, excess = self._tidy(observed.subs(y, mu)), self._tidy(observed.diff(y))
-        self.canonical = is_zero(excess.subs(mu, self.h))
+        self.canonical = _vanishes(excess.subs(mu, self.h))
         self._s = self._tidy(score.diff(y)) * (y - mu)
         self._surplus = 0 if self.canonical else excess * (y - mu)
         self.score, self.expected = self._s.subs(mu, self.h), self._F.subs(mu, self.h)
@@ -94,11 +94,10 @@ class Derivation:
         kernel = sympy.expand(kernel * self._scale)
         self.theta, self.b = kernel.coeff(y), -kernel.subs(y, 0)
         inside = self.theta.subs(mu, self._inside)  # one value of θ, to choose among roots and signs
-        with suppress(NotImplementedError):  # where θ(μ) has no inverse in closed form, b stays in μ
-            for root in sympy.solve(sympy.logcombine(self.theta, force=True) - theta, mu, check=False):
-                if abs(root.subs(theta, inside).evalf() - self._inside) < 1e-9:
-                    b = self.b.subs(mu, root).replace(Abs, lambda x: x * sympy.sign(x.subs(theta, inside)))
-                    self.b = _split_logs(b)
+        for root in _inverses(self.theta):  # if there is none, b stays in μ
+            if abs(root.subs(theta, inside).evalf() - self._inside) < 1e-9:
+                b = self.b.subs(mu, root).replace(Abs, lambda x: x * sympy.sign(x.subs(theta, inside)))
+                self.b = _split_logs(b)
         self._V = self._tidy(1 / self.theta.diff(mu))  # dμ/dθ
         self.mean = sympy.factor(self.b.diff(theta) + self.b.diff(mu) * self._V)
         self.variance = self._scale * sympy.factor(self.mean.diff(theta) + self.mean.diff(mu) * self._V)
@@ -165,6 +164,21 @@ def derive(family: Any, link: Any = None) -> Derivation:
     # The square root's h is η|η| only to expose a negative η, which is outside the model.
     h = eta**2 if type(link) is links.Sqrt else _trace(link.h, eta, f"h of the {link.name} link")
     return Derivation(family, h, f"{link.name} link")
+
+
+def _vanishes(expr: Expr) -> bool:
+    """Whether it is provably 0. One value that is not spares SymPy a long search for a proof."""
+    value = expr.subs({eta: sympy.Rational(1, 3), phi: 1, n: 1}).evalf()
+    return not (value.is_Float and abs(value) > 1e-9) and is_zero(expr)
+
+
+@cache  # slow, and the same for every link of a family
+def _inverses(theta_of_mu: Expr) -> tuple[Expr, ...]:
+    """The solutions for μ of θ = θ(μ) that have a closed form."""
+    try:
+        return tuple(sympy.solve(sympy.logcombine(theta_of_mu, force=True) - theta, mu, check=False))
+    except NotImplementedError:
+        return ()
 
 
 def _in_terms_of_mu(expr: Expr, h: Expr) -> Expr:

@@ -26,10 +26,10 @@ class _NormalFunction(sympy.Function):
         return self.args[0].is_real or None
 
     def _sympystr(self, printer: Any) -> str:
-        return f"{self.label}({printer._print(self.args[0])})"
+        return f"{self.label}({printer.doprint(self.args[0])})"
 
     def _latex(self, printer: Any, exp: str | None = None) -> str:
-        return rf"{self.letter}\left({printer._print(self.args[0])}\right)" + (f"^{{{exp}}}" if exp else "")
+        return rf"{self.letter}\left({printer.doprint(self.args[0])}\right)" + (f"^{{{exp}}}" if exp else "")
 
 
 class NormalCdf(_NormalFunction):
