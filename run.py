@@ -47,8 +47,11 @@ class Environment:
         command = [str(word) for word in (self.scripts / script, *arguments)]
         subprocess.run(command, env={**os.environ, **(env or {})}, check=True)
 
-    def provide(self, *extras: str, pins: str | None = None) -> Environment:
-        """Install glmkit with these extras, unless that was done for today's requirements."""
+    def provide(self, *extras: str, pins: str | None = None, wait: bool = True) -> Environment:
+        """Install glmkit with these extras, unless that was done for today's requirements.
+
+        It can be used before its bytecode is ready, so waiting for that is a choice.
+        """
         pins = pins or PINS.read_text(encoding="utf-8")
         state = sha256((ROOT / "pyproject.toml").read_bytes() + pins.encode()).hexdigest()
         stamps = [self.folder / f"has-{extra}" for extra in extras]
@@ -57,11 +60,15 @@ class Environment:
         if not self.python.exists() or not any(self.scripts.glob("pip*")):
             if sys.version_info < LOWEST_PYTHON:
                 sys.exit("glmkit needs Python 3.11 or newer. Name one, as in: python3.12 run.py lab")
+            print(f"Setting up {self.folder.name}. This takes about a minute, once.", flush=True)
             subprocess.run([sys.executable, "-m", "venv", str(self.folder)], check=True)
         (self.folder / "constraints.txt").write_text(pins, encoding="utf-8")
         # A relative path, since uv splits this one at spaces.
         self.install("-c", os.path.relpath(self.folder / "constraints.txt"), "-e", f".[{','.join(extras)}]")
-        self.compile()
+        compiling = self.compile()
+        if wait:
+            print("Compiling the libraries.", flush=True)
+            compiling.wait()
         for stamp in stamps:
             stamp.write_text(state)
         return self
@@ -91,22 +98,13 @@ class Environment:
             if not name.startswith("UV_") or name not in os.environ
         }
 
-    def compile(self) -> None:
-        """Without bytecode every kernel starts seconds later. The libraries' own tests are half the work."""
-        print("Compiling.", flush=True)
+    def compile(self) -> subprocess.Popen[bytes]:
+        """Start compiling, which uv leaves out. Without bytecode every kernel starts seconds later."""
         libraries = [*self.folder.glob("lib/*/site-packages"), *self.folder.glob("Lib/site-packages")]
-        compileall = [
-            "-W",
-            "ignore",
-            "-m",
-            "compileall",
-            "-qq",
-            "-j0",
-            "-x",
-            r"site-packages.*[/\\]tests[/\\]",
-        ]
+        their_tests = r"site-packages.*[/\\]tests[/\\]"  # half of the files, and never imported
         # As for pip, a file that does not compile is no error: some are templates.
-        subprocess.run([str(word) for word in (self.python, *compileall, *libraries, ROOT / "glmkit")])
+        quietly = ["-W", "ignore", "-m", "compileall", "-qq", "-j0", "-x", their_tests]
+        return subprocess.Popen([str(word) for word in (self.python, *quietly, *libraries, ROOT / "glmkit")])
 
 
 def floors() -> str:
@@ -117,11 +115,11 @@ def floors() -> str:
 
 def perform(task: str, options: list[str]) -> None:
     venv = Environment(ROOT / ".venv")
-    pytest = ["python", "-m", "pytest", "--numprocesses=auto", "--maxprocesses=8"]
+    pytest = ["python", "-m", "pytest", "--numprocesses=logical", "--maxprocesses=8"]
     if task == "lab":
         # Jupyter asks for this where root is the only user, as in a container.
         as_root = ["--allow-root"] if hasattr(os, "geteuid") and os.geteuid() == 0 else []
-        venv.provide("lab")
+        venv.provide("lab", wait=False)
         signal.signal(signal.SIGINT, lambda *_: None)  # Ctrl+C is for JupyterLab, which asks before it stops
         venv.run("glmkit", "lab", *as_root, *options)
     elif task == "test":
