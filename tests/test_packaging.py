@@ -95,13 +95,15 @@ def installed(sites):
     return sites[0] / "bin/glmkit", {**os.environ, "PYTHONPATH": str(sites[0])}
 
 
-def test_a_git_url_installs_the_same_files_as_the_wheel(sites):
+def test_the_wheel_and_a_git_url_install_every_file_of_the_package(sites):
     def contents(site):
         files = [*site.glob("glmkit/**/*"), *site.glob("bin/*"), *site.glob("*.dist-info/METADATA")]
         return {f.relative_to(site): f.read_bytes() for f in files if f.is_file() and f.suffix != ".pyc"}
 
     wheel, git = map(contents, sites)
     assert wheel == git and Path("glmkit/py.typed") in wheel
+    source = {file.relative_to(ROOT) for file in ROOT.glob("glmkit/**/*.*") if file.suffix != ".pyc"}
+    assert source - set(wheel) == set()
 
 
 def test_the_command_the_package_and_the_wheel_give_one_version(installed, sites, tmp_path):
@@ -125,7 +127,7 @@ def test_a_copied_chapter_runs_and_gives_its_stored_outputs(installed, tmp_path)
     command, env = installed
     run(command, "copy", tmp_path, env=env, cwd=tmp_path)
     assert sorted(file.name for file in tmp_path.glob("*.ipynb")) == CHAPTERS
-    done = nbval(tmp_path / "03_beetle_grouped_logit.ipynb", env)
+    done = nbval(tmp_path / CHAPTERS[0], env)
     assert done.returncode == 0, done.stdout
 
 

@@ -11,10 +11,6 @@ import glmkit as gk
 ROOT = Path(__file__).parents[1]
 
 
-def test_every_lazy_name_is_public():
-    assert {*gk._LAZY, *gk._LAZY_MODULES} <= set(gk.__all__) <= set(dir(gk))
-
-
 def test_mypy_knows_every_public_name_and_no_other(tmp_path):
     lines = ["import glmkit as gk"]
     for name in gk.__all__:
@@ -30,5 +26,6 @@ def test_mypy_knows_every_public_name_and_no_other(tmp_path):
     said = subprocess.run(command, cwd=ROOT, capture_output=True, text=True).stdout
     types = re.findall(r'Revealed type is "(.*)"', said)
     assert len(types) == 2 * len(gk.__all__) and types[::2] == types[1::2], said
-    assert "Any" not in map(dict(zip(gk.__all__, types[::2], strict=True)).get, gk._LAZY)
+    lazy = [kind for name, kind in zip(gk.__all__, types[::2], strict=True) if name not in vars(gk)]
+    assert lazy and "Any" not in lazy, said
     assert re.findall(r'error: ([^;\[]*")', said) == ['Module has no attribute "comapre"'], said

@@ -1,12 +1,13 @@
 """Chapter 11 works on other data when only the lines marked as the student's are changed."""
 
-import nbclient
 import pytest
+from nbformat.v4 import new_code_cell
 
 import glmkit as gk
 from tests.notebooks.chapters import ROOT, read, text_of
 from tests.notebooks.running import execute
 
+TEMPLATE = ROOT / "notebooks" / "11_your_own_data.ipynb"
 BINARY_WITH_A_FACTOR = {
     'gk.datasets.path("airquality")': '"trial.csv"',
     'response = "Ozone"': 'response = "lived"',
@@ -21,12 +22,10 @@ BINARY_WITH_A_FACTOR = {
 }
 
 
-def run_template(folder, focus):
-    """The template up to its answer, without the sections that belong to its own example."""
-    trial = gk.datasets.load("veteran").eval("lived = 1 * (time > 100)")
-    trial.assign(celltype=trial.celltype.mask(trial.index < 7)).to_csv(folder / "trial.csv", index=False)
-    notebook, kept, skipping = read(ROOT / "notebooks" / "11_your_own_data.ipynb"), [], False
-    for cell in notebook.cells:
+def template(focus):
+    """The template's cells up to its answer, without the sections that belong to its own example."""
+    kept, skipping = [], False
+    for cell in read(TEMPLATE).cells:
         if cell.source.startswith("## The answer"):
             break
         if cell.cell_type == "markdown" and cell.source.startswith("#"):
@@ -35,17 +34,31 @@ def run_template(folder, focus):
             for theirs, ours in (BINARY_WITH_A_FACTOR | {'"Temp", 10': focus}).items():
                 cell.source = cell.source.replace(theirs, ours)
         kept += [] if skipping else [cell]
-    notebook.cells = kept
-    execute(notebook, folder)
-    return "\n".join(text_of(output) for cell in kept for output in cell.get("outputs", []))
+    return kept
 
 
-def test_a_binary_response_and_a_factor_with_gaps(tmp_path):
-    shown = run_template(tmp_path, '"celltype", 1')
+@pytest.fixture(scope="module")
+def outputs(tmp_path_factory):
+    """The outputs for each focus. The runs share a kernel, which is slow to start, but no variables."""
+    folder = tmp_path_factory.mktemp("template")
+    trial = gk.datasets.load("veteran").eval("lived = 1 * (time > 100)")
+    trial.assign(celltype=trial.celltype.mask(trial.index < 7)).to_csv(folder / "trial.csv", index=False)
+    notebook, runs = read(TEMPLATE), {"factor": template('"celltype", 1'), "curve": template('"age", 10')}
+    notebook.cells = [cell for cells in runs.values() for cell in (*cells, new_code_cell("%reset -f"))]
+    execute(notebook, folder, allow_errors=True)
+    return {name: [o for cell in cells for o in cell.get("outputs", [])] for name, cells in runs.items()}
+
+
+def errors(outputs):
+    return [output.evalue for output in outputs if output.output_type == "error"]
+
+
+def test_a_binary_response_and_a_factor_with_gaps(outputs):
+    assert errors(outputs["factor"]) == []
+    shown = "\n".join(map(text_of, outputs["factor"]))
     assert "130 of 137 rows are complete" in shown and "logit link, 130 rows" in shown
     assert "celltype[T.large]" in shown.split("ratio  lower")[1]
 
 
-def test_no_single_ratio_is_reported_for_a_curved_effect(tmp_path):
-    with pytest.raises(nbclient.exceptions.CellExecutionError, match="No single ratio describes age"):
-        run_template(tmp_path, '"age", 10')
+def test_no_single_ratio_is_reported_for_a_curved_effect(outputs):
+    assert "No single ratio describes age" in errors(outputs["curve"])[0]
