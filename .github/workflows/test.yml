@@ -13,8 +13,6 @@ jobs:
       - uses: actions/setup-python@v5
         with:
           python-version: ${{ matrix.python }}
-          cache: pip
-          cache-dependency-path: constraints.txt
       - run: make test
-      - run: make lint test-browser
+      - run: make lint test-browser test-lowest
         if: matrix.python == '3.11'
