@@ -1,11 +1,18 @@
-"""The order of the tests. Each file goes whole to the next free worker, so the long ones must start first."""
+"""How the tests are shared among the workers."""
 
 pytest_plugins = ["tests.steady"]
 
-LONG = ("tests/teaching/test_derive.py", "tests/test_packaging.py", "tests/notebooks/", "notebooks/")
+LONG = ("tests/test_packaging.py", "tests/teaching/test_derive.py", "tests/notebooks/", "notebooks/")
+
+
+def pytest_make_parametrize_id(val, argname):
+    """Workers must agree on a test's name, and the bytes of an archive hold the time when it was made."""
+    return argname if isinstance(val, bytes) else None
 
 
 def pytest_collection_modifyitems(items):
+    """Each file goes whole to the next free worker, so the long ones must start first."""
+
     def place(item):
         return next((i for i, start in enumerate(LONG) if item.nodeid.startswith(start)), len(LONG))
 
