@@ -6,7 +6,7 @@ from pathlib import Path
 from jupyter_server import serverapp
 from jupyterlab.labapp import LabApp
 from traitlets import TraitError
-from traitlets.config.loader import ArgumentError, KVArgParseConfigLoader
+from traitlets.config.loader import ArgumentError, Config, KVArgParseConfigLoader
 
 from glmkit import bundled
 from glmkit.errors import DataError, unknown
@@ -15,7 +15,8 @@ from glmkit.publishing import handouts
 DEFAULT_FOLDER = Path("glmkit-workbook")
 FLAGS = {**serverapp.flags, **LabApp.flags}  # options that stand alone
 ALIASES = {**serverapp.aliases, **LabApp.aliases}  # options that take a value, as any --Class.setting does
-QUESTIONS = {"help-all", "version", "generate-config"}  # Jupyter answers these and stops
+# Jupyter answers these and stops.
+QUESTIONS = {"help-all", "version", "generate-config", "show-config", "show-config-json"}
 
 
 def start(words: Sequence[str]) -> None:
@@ -24,9 +25,11 @@ def start(words: Sequence[str]) -> None:
     if any(option.lstrip("-") in QUESTIONS for option in options):
         return LabApp.launch_instance(options)
     folder = paths.pop(0) if paths else bundled.NOTEBOOKS if bundled.IN_CHECKOUT else DEFAULT_FOLDER
+    if folder.suffix == ".ipynb":
+        raise DataError(f"Name the folder first, and then the notebook: glmkit lab DIR DIR/{folder.name}")
     files = dict(handouts.files())
-    options.insert(0, f"--LabApp.default_url=/lab/tree/{next(iter(files))}")
-    _check_values([f"--ServerApp.root_dir={Path.cwd()}", *options])  # the folder may not be there yet
+    if "default_url" not in _read(options).LabApp:
+        options.insert(0, f"--LabApp.default_url=/lab/tree/{next(iter(files))}")
     for path in map(Path.resolve, paths):
         is_coming = path.parent == folder.resolve() and path.name in files
         if not (path.is_relative_to(folder.resolve()) and (path.exists() or is_coming)):
@@ -63,15 +66,24 @@ def _lacks_its_value(option: str, following: str) -> bool:
         raise unknown("option of JupyterLab called", f"--{name}", (f"--{key}" for key in ALIASES | FLAGS))
     if equals or name in QUESTIONS:
         return False
-    return name not in FLAGS or (name in ALIASES and following.lower() in ("true", "false"))
+    if name in FLAGS and following.lower() not in ("true", "false"):
+        return False
+    if name in FLAGS and name not in ALIASES:
+        raise DataError(f"{option} takes no value. Leave out {following!r}.")
+    return True
 
 
-def _check_values(options: list[str]) -> None:
+def _read(options: list[str]) -> Config:
     """Have Jupyter read the options now, since it would object only after the copy is written."""
     try:
         config = KVArgParseConfigLoader(options, aliases=ALIASES, flags=FLAGS).load_config()
-        for part in (serverapp.ServerApp, LabApp, *serverapp.ServerApp.classes):
-            if part in (serverapp.ServerApp, LabApp) or part.__name__ in config:
+        if {"root_dir", "notebook_dir"} & {*config.ServerApp, *config.NotebookApp}:
+            raise ValueError("give the folder without an option, as in glmkit lab DIR")
+        if not 0 <= serverapp.ServerApp(config=config).port < 2**16:
+            raise ValueError("a port is a number up to 65535")
+        for part in (LabApp, *serverapp.ServerApp.classes):
+            if part.__name__ in config:
                 part(config=config)
     except (ArgumentError, TraitError, ValueError) as error:
         raise DataError(f"JupyterLab cannot use these options: {error}") from error
+    return config

@@ -164,7 +164,11 @@ def test_lab_tells_the_folder_from_the_values_of_options(tmp_path, shipped, laun
         ("--browser --port 8899", "--browser needs a value"),
         ("--port DIR", "'port' trait"),
         ("DIR --port=1 --port 2", "only accepts one value"),
-        ("DIR --notebook-dir .", "only accepts one value"),
+        ("--notebook-dir DIR", "give the folder without an option"),
+        ("--ServerApp.root_dir=shipped", "give the folder without an option"),
+        ("DIR --port 88999", "up to 65535"),
+        ("--no-browser true", "--no-browser takes no value"),
+        ("00_first.ipynb", "Name the folder first"),
         ("DIR --LabApp.open_browser perhaps", "'open_browser' trait"),
         ("DIR --MappingKernelManager.cull_interval often", "'cull_interval' trait"),
         ("--prot 8899", "Did you mean '--port'"),
@@ -179,9 +183,15 @@ def test_lab_writes_nothing_if_its_arguments_are_wrong(tmp_path, launches, monke
     assert launches == [] and [path.name for path in tmp_path.iterdir()] == ["shipped"]
 
 
-def test_a_question_for_jupyter_writes_nothing(tmp_path, launches):
-    assert main(["lab", "DIR", "--help-all"]) == 0
-    assert launches == [["--help-all"]] and not (tmp_path / "DIR").exists()
+@pytest.mark.parametrize("question", ["--help-all", "--version", "--show-config"])
+def test_a_question_for_jupyter_writes_nothing(tmp_path, launches, question):
+    assert main(["lab", "DIR", question]) == 0
+    assert launches == [[question]] and not (tmp_path / "DIR").exists()
+
+
+def test_a_first_page_of_the_user_s_own_replaces_the_first_chapter(shipped, launches):
+    assert main(["lab", "--LabApp.default_url", "/lab"]) == 0
+    assert launches == [[f"--ServerApp.root_dir={shipped}", "--LabApp.default_url=/lab"]]
 
 
 def test_lab_elsewhere_makes_a_copy(tmp_path, launches, monkeypatch):
