@@ -15,7 +15,6 @@ dependencies:
   - openpyxl>=3.1
   - tqdm>=4.66
   - sympy>=1.13
-  - matplotlib>=3.10
   - pillow>=10.1
   - ipython>=8.18
   - jupyterlab>=4.4
@@ -27,7 +26,8 @@ dependencies:
   - pip:
       - formulaic>=1.2
       - rdata>=1.0
-      - statsmodels>=0.14.5
+      - statsmodels>=0.15
+      - matplotlib>=3.10.7
       - jupyterlab-rise>=0.43.1
       - nbconvert>=7.16.5
       - nbformat>=5.11
