@@ -21,6 +21,9 @@ def prepare():
     """Set up this process and those that it starts. Returns a scratch folder, to be cleaned up."""
     scratch = tempfile.TemporaryDirectory()
     os.environ.setdefault("GLMKIT_TEST_ORIGINALS", os.environ.get("GLMKIT_DATA", ""))
+    # tqdm reads its variable on import. This process keeps its bars, so that they can be tested.
+    os.environ.pop("TQDM_DISABLE", None)
+    import_module("tqdm")
     # Stored outputs come from the stand-ins, not from fetched originals.
     os.mkdir(data := os.path.join(scratch.name, "data"))
     # Kernels that share IPython's history wait for each other, and say so.
