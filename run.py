@@ -104,7 +104,8 @@ class Environment:
         their_tests = r"site-packages.*[/\\]tests[/\\]"  # half of the files, and never imported
         # As for pip, a file that does not compile is no error: some are templates.
         quietly = ["-W", "ignore", "-m", "compileall", "-qq", "-j0", "-x", their_tests]
-        return subprocess.Popen([str(word) for word in (self.python, *quietly, *libraries, ROOT / "glmkit")])
+        command = [str(word) for word in (self.python, *quietly, *libraries, ROOT / "glmkit")]
+        return subprocess.Popen(command, start_new_session=True)  # stopping JupyterLab must not cut it short
 
 
 def floors() -> str:
