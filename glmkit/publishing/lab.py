@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
 from jupyter_server import serverapp
 from jupyterlab.labapp import LabApp
@@ -44,7 +45,9 @@ def start(words: Sequence[str]) -> None:
 
 def _split(words: Sequence[str]) -> tuple[list[str], list[Path]]:
     """The options, each joined to its value, and the words that are left."""
-    options, paths, waiting = [], [], list(words)
+    options: list[str] = []
+    paths: list[str] = []
+    waiting = list(words)
     while waiting:
         word = waiting.pop(0)
         if word == "--":
@@ -81,7 +84,8 @@ def _read(options: list[str]) -> Config:
             raise ValueError("give the folder without an option, as in glmkit lab DIR")
         if not 0 <= serverapp.ServerApp(config=config).port < 2**16:
             raise ValueError("a port is a number up to 65535")
-        for part in (LabApp, *serverapp.ServerApp.classes):
+        parts: list[Any] = [LabApp, *serverapp.ServerApp.classes]
+        for part in parts:
             if part.__name__ in config:
                 part(config=config)
     except (ArgumentError, TraitError, ValueError) as error:
