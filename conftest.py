@@ -1,11 +1,19 @@
-"""Stored outputs come from the simulated stand-ins, so tests must not see a user's fetched originals."""
+"""How the tests are shared among the workers."""
 
-import os
-import tempfile
+pytest_plugins = ["tests.steady"]
+
+LONG = ("tests/test_packaging.py", "tests/teaching/test_derive.py", "tests/notebooks/", "notebooks/")
 
 
-def pytest_configure(config):
-    os.environ["GLMKIT_TEST_ORIGINALS"] = os.environ.get("GLMKIT_DATA", "")
-    empty = tempfile.TemporaryDirectory()
-    config.add_cleanup(empty.cleanup)
-    os.environ["GLMKIT_DATA"] = empty.name
+def pytest_make_parametrize_id(val, argname):
+    """Workers must agree on a test's name, and the bytes of an archive hold the time when it was made."""
+    return argname if isinstance(val, bytes) else None
+
+
+def pytest_collection_modifyitems(items):
+    """Each file goes whole to the next free worker, so the long ones must start first."""
+
+    def place(item):
+        return next((i for i, start in enumerate(LONG) if item.nodeid.startswith(start)), len(LONG))
+
+    items.sort(key=place)
