@@ -9,7 +9,6 @@ dependencies:
   - numpy>=2.2
   - scipy>=1.15
   - pandas>=2.2.2
-  - pooch>=1.8
   - platformdirs>=4
   - requests>=2.31
   - openpyxl>=3.1

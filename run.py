@@ -131,7 +131,7 @@ def perform(task: str, options: list[str]) -> None:
         Environment(ROOT / ".venv-lowest").provide("lab", "test", pins=floors()).run(*pytest, *options)
     elif task == "lint":
         venv.provide("lab", "test")
-        for command in ("ruff check .", "ruff format --check .", "mypy", "lint-imports"):
+        for command in ("ruff check .", "ruff format --check .", "mypy", "lint-imports --no-logo"):
             venv.run(*command.split())
     elif task == "refresh":
         venv.provide("lab", "test").run("python", "-m", "tests.notebooks.refresh", *options)

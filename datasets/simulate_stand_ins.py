@@ -179,7 +179,9 @@ class StandIn:
             # Effects nearly add, so look for two pairs of moves that together cancel the misfit.
             first, second = np.triu_indices(len(moves))
             pairs = effects[first] + effects[second]
-            left, partner = KDTree(pairs).query(-misfit - pairs)
+            tree, wanted = KDTree(pairs), -misfit - pairs
+            far_enough = 1.01 * np.sort(tree.query(wanted[:200])[0])[40]  # only the best 41 are tried
+            left, partner = tree.query(wanted, distance_upper_bound=far_enough)
             pair_moves = moves[first] + moves[second]
             best = np.flatnonzero(left <= np.sort(left)[40] * (1 + 1e-6))
             for trial in ticks + pair_moves[best] + pair_moves[np.take(partner, best)]:

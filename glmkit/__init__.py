@@ -14,7 +14,8 @@ from glmkit.models.glm import fit_glm, glm
 from glmkit.models.hypotheses import goodness_of_fit, lr_test, score_test, wald_test
 
 if TYPE_CHECKING:  # what editors see of the names that are loaded on first use
-    from glmkit.exercises.marking import Exercise, check
+    from glmkit.exercises.exercise import Exercise
+    from glmkit.exercises.marking import check
     from glmkit.files import datasets
     from glmkit.files.tables import read_table
     from glmkit.models.censored import censored_exponential
@@ -40,7 +41,7 @@ _LAZY = {
     "Phi": "teaching.symbolic",
     "phi": "teaching.symbolic",
     "check": "exercises.marking",
-    "Exercise": "exercises.marking",
+    "Exercise": "exercises.exercise",
     "slider": "teaching.slider",
     "source": "teaching.source",
 }

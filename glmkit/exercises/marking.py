@@ -3,8 +3,8 @@
 import copy
 import inspect
 import pkgutil
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable
+from dataclasses import dataclass
 from html import escape
 from importlib import import_module
 from textwrap import fill
@@ -15,22 +15,9 @@ import sympy
 
 from glmkit.errors import listing, unknown
 from glmkit.exercises import answers
+from glmkit.exercises.exercise import Exercise
 
 LOOKS = {"correct": ("✓", "#009E73"), "wrong": ("✗", "#D55E00"), "not attempted": ("○", "#888888")}
-
-
-@dataclass(frozen=True)
-class Exercise:
-    """A right answer, inputs to try, and typical wrong answers, each under its diagnosis.
-
-    The answers are functions, and each case is a tuple of their arguments. A student may hand in a function,
-    or a SymPy expression in symbols named like the arguments of `solution`.
-    """
-
-    solution: Callable[..., Any]
-    cases: Sequence[tuple[Any, ...]]
-    mistakes: Mapping[str, Callable[..., Any]] = field(default_factory=dict)
-    rtol: float = 1e-6
 
 
 @dataclass(frozen=True)

@@ -1,11 +1,10 @@
-"""Properties of the reader, on generated files. GLMKIT_FUZZ=100 tries 100 times as many."""
+"""Properties of the reader, on generated files."""
 
 import bz2
 import csv
 import gzip
 import io
 import lzma
-import os
 import zipfile
 from pathlib import Path
 from unittest import mock
@@ -14,7 +13,7 @@ import numpy as np
 import openpyxl
 import pandas as pd
 import pytest
-from hypothesis import HealthCheck, given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 from pandas.testing import assert_frame_equal
 
@@ -22,19 +21,10 @@ from glmkit.errors import DataError
 from glmkit.files import layout, line_scan, text
 from glmkit.files.tables import read_table
 from glmkit.files.unpacking import unpack
+from tests.properties import seeded
 
 FIXTURES = Path(__file__).parent / "fixtures"
 SEPARATORS = ",;\t| "
-
-
-def seeded(examples):
-    return settings(
-        max_examples=examples * int(os.environ.get("GLMKIT_FUZZ", "1")),
-        derandomize=True,
-        deadline=None,
-        database=None,
-        suppress_health_check=[HealthCheck.too_slow],
-    )
 
 
 @pytest.fixture(scope="module")

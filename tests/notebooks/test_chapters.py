@@ -78,7 +78,7 @@ def test_a_chapter_has_its_parts(path):
     "file, right, wrong, chapter",
     [
         ("maths/likelihood.py", "cross(X, w * W)", "cross(X, W)", "03"),  # F without the group sizes
-        ("models/summary.py", "pvalue = 2 * ", "pvalue = 1 * ", "00"),  # only a stored output shows this
+        ("inference/reference.py", "return 2 * (", "return 1 * (", "00"),  # only a stored output shows this
     ],
 )
 def test_a_planted_error_in_the_fitter_fails_a_notebook(tmp_path, file, right, wrong, chapter):

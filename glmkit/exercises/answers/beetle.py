@@ -4,7 +4,7 @@ import numpy as np
 from scipy.special import expit, xlogy
 from scipy.stats import binom
 
-from glmkit.exercises.marking import Exercise
+from glmkit.exercises.exercise import Exercise
 from glmkit.maths.links import Array
 
 X = np.column_stack([np.ones(4), [-1.0, 0.2, 0.9, 2.0], [0, 1, 1, 0]])

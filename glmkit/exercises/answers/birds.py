@@ -4,7 +4,7 @@ import numpy as np
 from scipy.special import xlogy
 from scipy.stats import poisson
 
-from glmkit.exercises.marking import Exercise
+from glmkit.exercises.exercise import Exercise
 
 y, mu = np.array([0.0, 3, 7, 2]), np.array([1.5, 2.0, 6.0, 4.0])
 

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.stats import poisson
 
-from glmkit.exercises.marking import Exercise
+from glmkit.exercises.exercise import Exercise
 from glmkit.maths.links import Array
 
 y, died = np.array([3.0, 8, 1, 12, 6]), np.array([True, False, True, False, True])

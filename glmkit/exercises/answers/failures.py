@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 from scipy.special import logit
 
-from glmkit.exercises.marking import Exercise
+from glmkit.exercises.exercise import Exercise
 
 x = np.array([1.0, 2, 3, 3, 4, 5])
 OUTCOMES = (

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from glmkit.exercises.marking import Exercise
+from glmkit.exercises.exercise import Exercise
 from glmkit.maths.likelihood import cross
 from glmkit.maths.links import Array
 

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.stats import norm
 
-from glmkit.exercises.marking import Exercise
+from glmkit.exercises.exercise import Exercise
 from glmkit.maths.links import Array
 
 vcov = np.array([[1.1, -0.08], [-0.08, 0.007]])

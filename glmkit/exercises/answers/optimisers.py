@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.special import expit
 
-from glmkit.exercises.marking import Exercise
+from glmkit.exercises.exercise import Exercise
 from glmkit.maths.likelihood import cross
 from glmkit.maths.links import Array
 

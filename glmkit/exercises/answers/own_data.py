@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.stats import gamma
 
-from glmkit.exercises.marking import Exercise
+from glmkit.exercises.exercise import Exercise
 
 EXERCISES = {
     "percent": Exercise(

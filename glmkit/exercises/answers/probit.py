@@ -6,7 +6,7 @@ import numpy as np
 from scipy.special import expit
 from scipy.stats import norm
 
-from glmkit.exercises.marking import Exercise
+from glmkit.exercises.exercise import Exercise
 from glmkit.maths.links import Array
 
 X = np.column_stack([np.ones(6), [-1.5, -0.4, 0.1, 0.6, 1.2, 2.0], [1, 0, 0, 1, 1, 0]])

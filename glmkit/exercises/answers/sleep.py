@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.stats import chi2
 
-from glmkit.exercises.marking import Exercise
+from glmkit.exercises.exercise import Exercise
 
 EXERCISES = {
     "covariance": Exercise(

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from glmkit.exercises.marking import Exercise
+from glmkit.exercises.exercise import Exercise
 from glmkit.maths.links import Array
 
 beta, vcov = np.array([0.5, -1.0, 2.0]), np.array([[1.0, 0.3, -0.2], [0.3, 0.5, 0.1], [-0.2, 0.1, 0.8]])
