@@ -9,15 +9,15 @@ from scipy.interpolate import BSpline
 
 from glmkit.errors import DataError, warn
 from glmkit.formulas.arguments import flag, remembers, whole
-from glmkit.formulas.columns import spread
-from glmkit.formulas.operators import number, result
+from glmkit.formulas.columns import kind, spread
+from glmkit.formulas.operators import TIMES, days, number, result
 
 State = dict[str, Any]
 
 
 @remembers
 def scale(x: Any, center: Any = True, scale: Any = True, *, ddof: int = 1, _state: State) -> Any:
-    x = number(x)
+    x = _on_a_line(x, any_unit=scale is True and center is True)
     if not _state:
         known = np.ma.masked_invalid(x)
         middle = known.mean(axis=0) if center is True else 0 if center is False else number(center)
@@ -36,7 +36,8 @@ def center(x: Any, *, _state: State) -> Any:
 
 @remembers
 def poly(x: Any, degree: int = 1, raw: bool = False, *, _state: State) -> np.ndarray:
-    (x, rows), degree, raw = _finite(x), whole("The degree", degree, 1), flag("raw", raw)
+    degree, raw = whole("The degree", degree, 1), flag("raw", raw)
+    x, rows = _finite(x, any_unit=not raw)
     if not (raw or _state) and degree >= len(np.unique(x)):
         raise DataError(f"A polynomial of degree {degree} needs more than {degree} distinct values.")
     return spread(np.asarray(TRANSFORMS["poly"](x, degree=degree, raw=raw, _state=_state)), rows)
@@ -55,7 +56,8 @@ def bs(
     **formulaic: Any,
 ) -> pd.DataFrame:
     """R's B-splines. formulaic's own names for the arguments work too."""
-    (x, rows), degree = _finite(x), whole("The degree", degree, 0)
+    x, rows = _finite(x, any_unit=knots is None and Boundary_knots is None and not formulaic)
+    degree = whole("The degree", degree, 0)
     intercept = flag("intercept", formulaic.pop("include_intercept", intercept))
     given = formulaic.pop("lower_bound", None), formulaic.pop("upper_bound", None)
     if given != (None, None) and not _state:
@@ -82,7 +84,8 @@ def ns(
     _state: State,
 ) -> np.ndarray:
     """R's natural cubic splines: the B-splines that have no curvature at the ends, and are linear beyond."""
-    (x, rows), intercept = _finite(x), flag("intercept", intercept)
+    x, rows = _finite(x, any_unit=knots is None and Boundary_knots is None)
+    intercept = flag("intercept", intercept)
     low, *inner, high = _knots(x, df, knots, 1 + intercept, Boundary_knots, _state)
     if inner and not low < inner[0] <= inner[-1] < high:
         raise DataError(f"its knots must lie inside {low:g} to {high:g}. Lower df, or give knots=c(…).")
@@ -96,7 +99,7 @@ def ns(
 @remembers
 def cr(x: Any, df: int, *, _state: State) -> pd.DataFrame:
     """formulaic's natural splines, centred so as to leave room for the intercept."""
-    x, rows = _finite(x)
+    x, rows = _finite(x, any_unit=True)
     some = x if len(x) else np.zeros(1)  # it cannot take an empty column
     basis = TRANSFORMS["cr"](some, df=whole("df", df, 2), constraints="center", _state=_state)
     return keyed({key: spread(column[: len(x)], rows) for key, column in basis.items()})
@@ -109,8 +112,13 @@ def keyed(columns: dict[Any, Any], spans_intercept: bool = False) -> pd.DataFram
     return basis
 
 
-def _finite(x: Any) -> tuple[np.ndarray, np.ndarray]:
-    x = number(x)
+def _on_a_line(x: Any, any_unit: bool) -> np.ndarray:
+    """Numbers, or times as days. `any_unit` says that another unit would give the same columns."""
+    return number(days(x, any_unit) if isinstance(x, pd.Series) and kind(x) in TIMES else x)
+
+
+def _finite(x: Any, any_unit: bool) -> tuple[np.ndarray, np.ndarray]:
+    x = _on_a_line(x, any_unit)
     x = x[:, 0] if x.shape[1:] == (1,) else x
     if x.ndim != 1:
         raise DataError("its first argument must be one column.")

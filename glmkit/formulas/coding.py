@@ -12,7 +12,7 @@ from formulaic.parser.types import Factor, Term
 from formulaic.transforms import C
 from formulaic.transforms.contrasts import TreatmentContrasts
 
-from glmkit.errors import DataError, listing
+from glmkit.errors import DataError, listing, warn
 from glmkit.formulas import contrasts
 from glmkit.formulas.columns import finite, kind, spread
 from glmkit.formulas.expression import Expression, Value
@@ -111,9 +111,8 @@ class Coding:
 
     def _code_factor(self, name: str, given: pd.Series, index: pd.Index, learning: bool) -> Any:
         if given.attrs.get("times") and learning:
-            raise DataError(
-                f"{name!r} holds times or periods. Convert it to numbers, or write factor({name})."
-            )
+            advice = f"For a trend, convert it to numbers. For a factor, write factor({name})."
+            warn(UserWarning(f"{name!r} holds times or periods, and each is a level of its own. {advice}"))
         value = as_factor(given)
         if (unplaced := value.cat.codes.to_numpy() < 0).any():
             raise DataError(

@@ -37,13 +37,18 @@ def is_text(values: Any) -> bool:
     return kind(values) in ("text", "factor")
 
 
+def is_long(x: Any) -> bool:
+    """Whether it is a column of integers too long for a float."""
+    return isinstance(getattr(x, "dtype", None), pd.Int64Dtype | pd.UInt64Dtype)
+
+
 def as_column(values: Any, name: str = "") -> pd.Series:
     """The values as one of the six kinds, numbered from 0. Those that are missing stay so."""
     if isinstance(values, list | tuple):
-        values = pd.Series(
-            values, dtype=object
-        )  # or pandas would round long integers that have a gap beside them
+        values = pd.Series(values, dtype=object)  # or long integers beside a gap would be rounded
     column = values if isinstance(values, pd.Series) else pd.Series(np.atleast_1d(values))
+    if isinstance(column.dtype, pd.ArrowDtype) and getattr(column.dtype.pyarrow_dtype, "ordered", False):
+        column = column.array.__arrow_array__().to_pandas()  # type: ignore[attr-defined]
     if isinstance(column.dtype, pd.CategoricalDtype):
         if column.cat.categories.dtype == np.float32:
             column = column.cat.rename_categories(list(_decimals(column.cat.categories.to_numpy())))
@@ -72,7 +77,7 @@ def as_column(values: Any, name: str = "") -> pd.Series:
     text = present if found == "string" else np.array([label(value) for value in present], dtype=object)
     result = pd.Series(spread(text, ~gaps), dtype=object)
     if found in ("time", "period"):
-        result.attrs["times"] = True  # which may be compared or made a factor, but is no factor by default
+        result.attrs["times"] = True  # a factor, but perhaps meant as a trend
     return result
 
 

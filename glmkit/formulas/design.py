@@ -10,7 +10,7 @@ import pandas as pd
 from glmkit.errors import DataError, listing, unknown
 from glmkit.formulas.borrowing import Borrowed, callers_scope
 from glmkit.formulas.coding import Coding, one_number_each, take
-from glmkit.formulas.columns import as_column, as_floats, finite, is_text, missing
+from glmkit.formulas.columns import as_column, finite, is_text, missing, spread
 from glmkit.formulas.expression import Expression, Value
 from glmkit.formulas.factors import as_factor
 from glmkit.formulas.formula import parse, split
@@ -95,7 +95,9 @@ class Design:
         elif argument and not argument.suits_any_rows:
             raise DataError("The model was fitted with an array as its offset, so predict needs offset= too.")
         if argument and len(X):
-            total = total + as_floats("offset", argument(table).values.astype(float)).reshape(len(X))
+            value = argument(table)
+            known = ~value.gaps & ~np.isnan(total)
+            total = total + spread(one_number_each("offset", take(value, known), table.index[known]), known)
         return X, total, table.index
 
 

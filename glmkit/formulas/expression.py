@@ -25,6 +25,11 @@ from glmkit.formulas.vocabulary import FUNCTIONS, VOCABULARY, YIELDING, ifelse
 # Python's words bind as loosely as R's signs do, so x > 2 & z < 7 needs no brackets.
 R_OPERATORS = {"^": "**", "&": " and ", "|": " or ", "!": " not ", "%in%": " in "}
 EXPECTS_TEXT = re.compile(r"""\b(?:factor|C|relevel|numeric)\s*\(|["']""")
+NOT_FROM_R = {
+    r"%%": "For R's %%, write %.",
+    r"%/%": "For R's %/%, write //.",
+    r"\d\s*:\s*\d": "For R's 1:3, write c(1, 2, 3).",
+}
 OWN_NAMES = {id(function): name for name, function in FUNCTIONS.items()}
 
 
@@ -89,8 +94,7 @@ class Expression:
         except Warning:  # the user has asked for warnings to be raised
             raise
         except Exception as error:
-            reason = error.msg if isinstance(error, SyntaxError) else error
-            raise DataError(f"Cannot work out {self.text!r}: {reason}") from error
+            raise DataError(f"Cannot work out {self.text!r}: {_reason(error, self.text)}") from error
         column = as_column(pd.Series(values) if isinstance(values, pd.Categorical) else values, self.text)
         column.attrs = getattr(values, "attrs", {}) if kind(column) == "factor" else column.attrs
         return column
@@ -140,7 +144,11 @@ class Expression:
         if constant or (called and root in scope):
             self.borrowed.take(root, scope[root])
             return f"_borrowed[{root!r}]{dot}{attribute}"
-        raise unknown("function", word, FUNCTIONS) if called else unknown("column", word, columns)
+        if called:
+            raise unknown("function", word, FUNCTIONS)
+        advice = " Of your own variables, a formula sees only short constants." * (word in scope)
+        advice += " To leave rows out, filter the data." * (word == "NA")
+        raise DataError(f"{unknown('column', word, columns)}{advice}")
 
     def _alias(self, name: str, columns: pd.Index) -> str:
         if name not in columns:
@@ -160,6 +168,14 @@ def _call_own(function: Callable[..., Any], args: tuple[Any, ...], options: dict
             name = OWN_NAMES.get(id(function), "the function")
             raise DataError(f"here {name} takes ({takes}), and this call fails: {mismatch}.") from None
         raise
+
+
+def _reason(error: Exception, text: str) -> str:
+    if isinstance(error, SyntaxError):
+        return ". ".join(
+            [error.msg, *(advice for sign, advice in NOT_FROM_R.items() if re.search(sign, text))]
+        )
+    return f"it has no element {error}." if isinstance(error, KeyError) else str(error)
 
 
 def _is_summary(value: Any, n: int) -> bool:

@@ -8,9 +8,7 @@ import pandas as pd
 from glmkit.errors import DataError, listing, unknown
 from glmkit.formulas.arguments import flag, remembers, whole
 from glmkit.formulas.columns import as_column, kind, label, labels
-from glmkit.formulas.operators import number, result
-
-DAY = pd.Timedelta(days=1)
+from glmkit.formulas.operators import days, number, result
 
 
 def as_factor(x: Any, contrasts: Any = None, *, levels: Any = None) -> pd.Series:
@@ -22,8 +20,8 @@ def as_factor(x: Any, contrasts: Any = None, *, levels: Any = None) -> pd.Series
         codes, names = column.cat.codes.to_numpy(), [label(level) for level in column.cat.categories]
     else:
         codes, distinct = pd.factorize(column, sort=True)
-        days = getattr(x, "attrs", {}).get("days")
-        names = [label(level.date() if days else level) for level in distinct]
+        dated = getattr(x, "attrs", {}).get("days")
+        names = [label(level.date() if dated else level) for level in distinct]
     wanted = list(dict.fromkeys(names if levels is None else labels(as_column(levels))))
     if left_out := {names[code] for code in np.unique(codes[codes >= 0])} - set(wanted):
         raise DataError(f"The levels given leave out {listing(sorted(left_out))}, which the data have.")
@@ -76,7 +74,7 @@ def as_numeric(x: Any, *, _state: dict[str, Any]) -> Any:
             raise DataError(f"the model has not seen the level {listing(sorted(unseen))}.")
         column = (named.cat.set_categories(levels).cat.codes + 1.0).where(named.notna())
     elif kind(column) in ("date", "duration"):
-        column = _days(column)
+        column = days(column)
     return result(column.to_numpy(float, na_value=np.nan).reshape(np.shape(x)))
 
 
@@ -128,15 +126,3 @@ def _interval_names(breaks: np.ndarray, right: bool, include_lowest: bool, digit
         names[0] = "[" + names[0][1:]
         names[-1] = names[-1][:-1] + "]"
     return names
-
-
-def _days(times: Any) -> pd.Series:
-    """R counts seconds for a time of day, and picks a unit for a duration, so only whole days are safe."""
-    zoned = kind(times) == "date" and times.dt.tz is not None
-    days = times / DAY if kind(times) == "duration" else (times - pd.Timestamp(0, tz=times.dt.tz)) / DAY
-    if zoned or (days.dropna() % 1).any():
-        raise DataError(
-            "these are not whole days, so the unit is not clear. Make a column of numbers, such as "
-            "(time - time.min()).dt.total_seconds()."
-        )
-    return days

@@ -1,13 +1,14 @@
 """Calling code that knows nothing of R's missing values: NumPy, pandas' methods, the user's own functions.
 
-There, NaN > 2 is False, which would turn a gap into data. So a gap in an argument is a gap in the result,
-unless the function is known to look for gaps, or shows that it respects them.
+There, NaN > 2 is False, which would turn a gap into data. So such code gets only the rows where its arguments
+are complete, and the result has a gap in the others. Code that asks about gaps, or about neighbouring rows,
+gets the columns as they are.
 """
 
 from collections.abc import Callable
-from contextlib import suppress
 from dataclasses import dataclass
 from operator import attrgetter
+from types import CodeType
 from typing import Any
 
 import numpy as np
@@ -15,11 +16,14 @@ import pandas as pd
 
 from glmkit.formulas.columns import as_column, kind, missing, spread
 
-LOOK_FOR_GAPS = {
+NEED_EVERY_ROW = {
     *("isna", "isnull", "notna", "notnull", "isnan", "isfinite"),
-    *("fillna", "ffill", "bfill", "interpolate", "nan_to_num", "fmax", "fmin"),
+    *("fillna", "ffill", "bfill", "interpolate", "combine_first", "nan_to_num", "fmax", "fmin"),
+    *("shift", "diff", "pct_change", "rolling"),
 }
-NULLABLE = {"number": "Float64", "logical": "boolean", "text": "string"}
+KEEP_GAPS = {"replace", "groupby", "expanding", "ewm"}  # as methods in the formula itself
+CHOOSE = {"where", "mask"}  # as in ifelse, only the condition must be known
+LIBRARIES = {"numpy", "pandas", "scipy"}
 
 
 @dataclass(frozen=True)
@@ -49,21 +53,30 @@ def call_foreign(function: Callable[..., Any], args: tuple[Any, ...], options: d
 
     columns: list[Any] = []
     each([args, *options.values()], columns.append)
+    if isinstance(function, Member) and function.path in CHOOSE:
+        columns = [x for x in columns[1:2] if kind(x) == "logical"] or columns
     gaps = np.any([missing(x) for x in columns], axis=0)
     if isinstance(function, np.ufunc):  # long integers would overflow
         args = tuple(x.astype(float) if getattr(x, "dtype", None) in ("Int64", "UInt64") else x for x in args)
-    if not gaps.any() or getattr(function, "__name__", "") in LOOK_FOR_GAPS:
+    if not gaps.any() or _needs_every_row(function):
         return call(lambda x: x)
-    with suppress(Exception):  # much code cannot take pandas' NA; it is then given the complete rows
-        value = call(_nullable)
-        if type(value).__module__.startswith("pandas.") and not isinstance(value, pd.Series | pd.DataFrame):
-            return value  # a groupby or a window, whose next method decides
-        if isinstance(value, pd.Series) and len(value) == n and getattr(value.dtype, "na_value", 0) is pd.NA:
-            conditions = [missing(x) for x in columns[1:] if kind(x) == "logical"]  # as in x.where(z > 2, 0)
-            return as_column(value.mask(np.any(conditions, axis=0)) if conditions else value)
     if gaps.all():
         return pd.Series(np.full(n, np.nan))
     return _put_back(call(lambda x: _complete(x, ~gaps)), ~gaps)
+
+
+def _needs_every_row(function: Callable[..., Any]) -> bool:
+    if isinstance(function, Member):
+        return function.path in NEED_EVERY_ROW | KEEP_GAPS
+    names = {getattr(function, "__name__", "")}
+    if hasattr(function, "__code__") and str(function.__module__).partition(".")[0] not in LIBRARIES:
+        names |= _names_in(function.__code__)
+    return bool(names & NEED_EVERY_ROW)
+
+
+def _names_in(code: CodeType) -> set[str]:
+    inner = (_names_in(part) for part in code.co_consts if isinstance(part, CodeType))
+    return {*code.co_names, *code.co_freevars}.union(*inner)
 
 
 def _complete(x: Any, rows: np.ndarray) -> Any:
@@ -84,8 +97,3 @@ def _put_back(value: Any, rows: np.ndarray) -> Any:
 
 def _has_rows(x: Any, n: int) -> bool:
     return isinstance(x, pd.Series | pd.DataFrame | pd.Categorical | np.ndarray) and x.shape[:1] == (n,)
-
-
-def _nullable(x: Any) -> Any:
-    plain = isinstance(x, pd.Series) and isinstance(x.dtype, np.dtype) and kind(x) in NULLABLE
-    return x.astype(NULLABLE[kind(x)]) if plain else x  # type: ignore[call-overload]

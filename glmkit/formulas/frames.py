@@ -1,12 +1,14 @@
 """Tables of any kind as a DataFrame, and values from outside a table lined up with its rows."""
 
+from numbers import Integral
+from os import PathLike
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from glmkit.errors import DataError, listing, unknown
-from glmkit.formulas.columns import as_column
+from glmkit.formulas.columns import EXACT, as_column
 
 
 class Columns:
@@ -30,11 +32,12 @@ def as_frame(data: Any) -> pd.DataFrame:
     if isinstance(data, dict):
         one_row = all(pd.api.types.is_scalar(value) for value in data.values())
         try:
-            data = pd.DataFrame({k: from_polars(v) for k, v in data.items()}, index=[0] if one_row else None)
+            data = pd.DataFrame({k: _unrounded(v) for k, v in data.items()}, index=[0] if one_row else None)
         except (TypeError, ValueError) as error:
             raise DataError(f"The data do not make a table: {error}") from error
     if not isinstance(data, pd.DataFrame):
-        advice = "Call .collect() first." if hasattr(data, "collect") else "read_table reads a file."
+        advice = "Call .collect() first." if hasattr(data, "collect") else "A dict of columns will do too."
+        advice = "read_table reads a file." if isinstance(data, str | PathLike) else advice
         raise DataError(f"The data must be a DataFrame, not a {type(data).__name__}. {advice}")
     return data if data.columns.inferred_type == "string" else data.set_axis(list(map(str, data)), axis=1)
 
@@ -74,10 +77,11 @@ def by_label(values: Any, index: pd.Index | None) -> Any:
 
 def one_per_row(role: str, values: Any, index: pd.Index) -> pd.Series:
     """Values for the rows: by label where they share the rows' labels, and otherwise by position."""
-    values = by_label(from_polars(values), index)
+    values = by_label(_unrounded(values), index)
     if np.shape(values) != (len(index),):
         raise DataError(
             f"The {role} must have one value for each of the {len(index)} rows, not shape {np.shape(values)}."
+            + " To match it by its row labels, make it a column of the data." * isinstance(values, pd.Series)
         )
     if isinstance(values, pd.Series) and not values.index.equals(index):
         shared = values.index.nlevels == index.nlevels and values.index.isin(index)
@@ -87,6 +91,14 @@ def one_per_row(role: str, values: Any, index: pd.Index) -> pd.Series:
                 "Make it a column of the data, or pass .to_numpy() to match by position."
             )
     return pd.Series(values)
+
+
+def _unrounded(values: Any) -> Any:
+    """pandas would make floats of a list of long integers that has a gap."""
+    long = isinstance(values, list | tuple) and any(
+        isinstance(x, Integral) and abs(int(x)) > EXACT for x in values
+    )
+    return as_column(values).array if long else from_polars(values)
 
 
 def _is_numbered(index: pd.Index) -> bool:

@@ -8,8 +8,9 @@ import pandas as pd
 
 from glmkit.errors import DataError, listing, unknown
 from glmkit.formulas.arguments import remembers
-from glmkit.formulas.columns import as_column, as_logical, kind, label, labels, missing, values_of
+from glmkit.formulas.columns import as_column, as_logical, is_long, kind, label, labels, missing, values_of
 
+DAY = pd.Timedelta(days=1)
 TIMES = ("date", "duration")
 TRUTH = dict.fromkeys(("TRUE", "True", "true", "T"), 1.0) | dict.fromkeys(
     ("FALSE", "False", "false", "F"), 0.0
@@ -26,6 +27,18 @@ def number(x: Any) -> np.ndarray:
     if kind(column) == "text":
         raise DataError(f"it needs numbers, but has text, such as {listing(column.dropna()[:1])}.")
     return column.to_numpy(float, na_value=np.nan).reshape(np.shape(x))
+
+
+def days(times: Any, any_unit: bool = False) -> pd.Series:
+    """R counts seconds for a time of day, and picks a unit for a duration, so only whole days are safe."""
+    zoned = kind(times) == "date" and times.dt.tz is not None
+    count = times / DAY if kind(times) == "duration" else (times - pd.Timestamp(0, tz=times.dt.tz)) / DAY
+    if not any_unit and (zoned or (count.dropna() % 1).any()):
+        raise DataError(
+            "these are not whole days, so the unit is not clear. Make a column of numbers, such as "
+            "(time - time.min()).dt.total_seconds()."
+        )
+    return count
 
 
 def truth(x: Any) -> np.ndarray:
@@ -57,8 +70,8 @@ def logical_result(values: np.ndarray) -> Any:
 
 def arithmetic(name: str, a: Any, b: Any) -> Any:
     operate = getattr(operator, name)
-    if type(a) is type(b) is int and name != "pow":
-        return operate(a, b)  # an argument such as df=2 + 1 stays whole
+    if type(a) is type(b) is int and (name != "pow" or (0 <= b < 63 and abs(a) ** b < 2**63)):
+        return operate(a, b)  # an argument such as df=2 + 1 stays whole, and 10^17 exact
     if not any(np.ndim(x) > 1 for x in (a, b)) and not all(map(_is_plain, (a, b))):
         columns = [values_of(as_column(x)) for x in (a, b)]
         left, right = (column if np.ndim(x) else column[0] for x, column in zip((a, b), columns, strict=True))
@@ -121,7 +134,7 @@ def _comparable(a: pd.Series, b: pd.Series, in_order: bool) -> list[np.ndarray]:
     if kinds == {"logical", "text"}:
         return [truth(a), truth(b)]
     if "text" not in kinds:
-        return [x.to_numpy(object, na_value=0) if _is_long(x) else number(x) for x in (a, b)]
+        return [x.to_numpy(object, na_value=0) if is_long(x) else number(x) for x in (a, b)]
     if in_order and has_factor:
         raise DataError(
             "its levels have no order. Make the column an ordered Categorical, or use == or %in%."
@@ -140,7 +153,8 @@ def _ranks(a: pd.Series, b: pd.Series) -> list[np.ndarray]:
         raise DataError("the two factors have different levels, or different orders.")
     levels = pd.Index([label(level) for level in ordered[0].cat.categories], dtype=object)
     others = set(pd.concat([labels(a), labels(b)]).dropna()) - set(levels)
-    if others and kind(ordered[0].cat.categories) == "text":
+    categories = ordered[0].cat.categories
+    if others and (kind(categories) == "text" or not categories.is_monotonic_increasing):
         raise unknown("level", min(others), levels)
     return [] if others else [levels.get_indexer(pd.Index(labels(x))) for x in (a, b)]
 
@@ -162,13 +176,9 @@ def _is_plain(x: Any) -> bool:
 
 def _exact(converted: Any, given: Any) -> Any:
     """Python's integers, which lose no digits, or None if this is not a long integer or a whole constant."""
-    if isinstance(converted, pd.Series) and _is_long(converted):
+    if isinstance(converted, pd.Series) and is_long(converted):
         return converted.astype(object)
     return int(given) if isinstance(given, int | np.integer) else None
-
-
-def _is_long(x: Any) -> bool:
-    return isinstance(getattr(x, "dtype", None), pd.Int64Dtype | pd.UInt64Dtype)
 
 
 def _are_digits(text: pd.Series) -> bool:

@@ -12,7 +12,7 @@ from scipy import special
 from glmkit.errors import DataError
 from glmkit.formulas import bases, factors
 from glmkit.formulas.arguments import flag, whole
-from glmkit.formulas.columns import as_column, kind, labels, missing, values_of
+from glmkit.formulas.columns import as_column, is_long, kind, labels, missing, values_of
 from glmkit.formulas.contrasts import Contrast, treatment
 from glmkit.formulas.operators import TIMES, logical_result, number, result, rowwise, truth
 
@@ -32,9 +32,14 @@ def _pooled_summary(method: str) -> Callable[..., Any]:
 
 def _summarise(method: str, parts: list[Any], na_rm: bool) -> Any:
     """Missing values are left out by default, where R would lose every row."""
-    pool = pd.concat([values_of(as_column(np.ravel(x) if np.ndim(x) > 1 else x)) for x in parts])
+    columns = [as_column(np.ravel(x) if np.ndim(x) > 1 else x) for x in parts]
+    pool = pd.concat(map(values_of, columns))
     if not flag("na.rm", na_rm) and pool.isna().any():
         raise DataError("a value is missing, so with na.rm=FALSE every row would be.")
+    if method in ("min", "max") and len(columns) == 1:
+        ordered = kind(columns[0]) == "factor" and columns[0].cat.ordered
+        if ordered or kind(columns[0]) == "text" or is_long(pool):
+            return getattr((columns[0] if ordered else pool).dropna(), method)()
     if kind(pool) not in TIMES:
         pool = pd.Series(np.concatenate([np.ravel(number(x)) for x in parts]))
     return getattr(pool, method)()
@@ -69,12 +74,21 @@ def _round(x: Any, digits: int = 0, *, decimals: int | None = None) -> Any:
 
 def ifelse(test: Any, yes: Any, no: Any) -> Any:
     test, kinds = truth(test), _kinds(yes, no)
-    if "text" in kinds:
-        yes, no = (labels(as_column(x)).to_numpy(object) for x in (yes, no))
-        return pd.Series(np.where(np.isnan(test), np.nan, np.where(test == 1, yes, no)), dtype=object)
+    if "text" in kinds or any(np.ndim(x) == 1 and is_long(values_of(as_column(x))) for x in (yes, no)):
+        yes, no = (labels(as_column(x)) if "text" in kinds else _whole_or_float(x) for x in (yes, no))
+        either = np.where(test == 1, yes.to_numpy(object), no.to_numpy(object))
+        return as_column(pd.Series(np.where(np.isnan(test), np.nan, either), dtype=object))
     test, yes, no = rowwise(test, number(yes), number(no))
     chosen = np.where(np.isnan(test), np.nan, np.where(test == 1, yes, no))
     return logical_result(chosen) if kinds == {"logical"} else result(chosen)
+
+
+def _whole_or_float(x: Any) -> pd.Series:
+    """Beside long integers, even one float would have them all rounded."""
+    if is_long(column := values_of(as_column(x))):
+        return column
+    column = as_column(number(x))
+    return column.astype("Int64") if (column.dropna() % 1 == 0).all() else column
 
 
 def _cbind(*columns: Any, **named: Any) -> np.ndarray:
@@ -129,6 +143,7 @@ CONSTANTS: dict[str, Any] = {
     "Inf": np.inf,
     "pi": np.pi,
     "np": np,
+    **{dtype.__name__: dtype for dtype in (bool, int, float, str)},  # for astype
     "contr": SimpleNamespace(**{name: Contrast(name) for name in CONTRASTS}),
 }
 VOCABULARY = FUNCTIONS | CONSTANTS

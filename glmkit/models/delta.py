@@ -35,10 +35,14 @@ def delta_method(fit: Any, function: Callable[[Array], Any]) -> Delta:
     The function takes the coefficients as an array.
     """
     found = coefficients(fit, "delta_method")
+    if not callable(function):
+        raise DataError("delta_method takes a function of the coefficients, such as lambda b: -b[0] / b[1].")
     try:
         with np.errstate(all="ignore"):
             estimate = np.asarray(function(found.beta.copy()), dtype=float)
-    except IndexError as error:
+    except (IndexError, AttributeError) as error:
+        if isinstance(error, AttributeError) and not isinstance(error.obj, np.ndarray):
+            raise
         places = ", ".join(f"b[{j}] is {name}" for j, name in enumerate(found.names[:12]))
         raise DataError(f"The function gets the coefficients as an array b, in which {places}.") from error
     if estimate.ndim > 1 or not np.isfinite(estimate).all():

@@ -18,7 +18,7 @@ from glmkit.models.report import Table
 Row = dict[str, float]
 
 
-@advises()
+@advises(type="The tests are sequential. For each term given all the others, use drop1.")
 def anova(fit: Fit, *others: Fit) -> pd.DataFrame:
     """Test each term given only those before it, or each of several nested fits against the one before it.
 
@@ -62,7 +62,10 @@ def _compare_fits(fits: list[Fit]) -> pd.DataFrame:
     rows: list[Row] = [{"df_resid": fit.df_resid, "deviance": fit.deviance} for fit in fits]
     for i in range(1, len(fits)):
         small, large = (i - 1, i) if fits[i - 1].df_resid >= fits[i].df_resid else (i, i - 1)
-        nested_pair(fits[small], fits[large], "anova")
+        try:
+            nested_pair(fits[small], fits[large], "anova")
+        except DataError as error:
+            raise DataError(f"Fits {i} and {i + 1} cannot be compared. {error}") from error
         test = _test(rows[small], rows[large], dispersion(largest), largest)
         rows[i] |= test if small < large else test | {"df": -test["df"], "change": -test["change"]}
     names = [

@@ -2,6 +2,7 @@
 
 from collections import ChainMap
 from collections.abc import Mapping
+from copy import copy
 from functools import partial
 from typing import Any
 
@@ -12,14 +13,14 @@ from glmkit.errors import DataError, warn
 from glmkit.fitting.maximise import Problem, maximise
 from glmkit.formulas.borrowing import callers_scope
 from glmkit.formulas.design import Design, build_design
-from glmkit.formulas.formula import pieces, split
+from glmkit.formulas.formula import TOKEN, pieces, split
 from glmkit.formulas.frames import as_frame
 from glmkit.formulas.revising import revise, spelt_out
 from glmkit.maths.families import Family
 from glmkit.maths.links import Link
 from glmkit.models.arrays import read_arrays
 from glmkit.models.fit import Fit
-from glmkit.models.habits import advises
+from glmkit.models.habits import DATA_SECOND, advises
 from glmkit.models.inputs import check_own_link, read_response, resolve
 from glmkit.models.labels import Labels, in_order
 from glmkit.models.trouble import trouble
@@ -45,7 +46,7 @@ def glm(
     information with all three.
     """
     if isinstance(data, str | Family) and hasattr(family, "keys") or hasattr(family, "columns"):
-        raise DataError("The data come second: the order is glm(formula, data, family), unlike R's.")
+        raise DataError(DATA_SECOND)
     settings = {"family": family, "link": link, "weights": weights, "offset": offset}
     return _from_formula(formula, data, callers_scope(), start, method=method, max_iter=max_iter, **settings)
 
@@ -76,13 +77,15 @@ def fit_glm(
 
 
 def _from_formula(
-    formula: str, data: Any, scope: Mapping[str, Any], start: Any = None, **settings: Any
+    formula: str, data: Any, scope: Mapping[str, Any], start: Any = None, source: Any = None, **settings: Any
 ) -> Fit:
+    """`source` is the user's own table, if `data` is an earlier state of it."""
     (family, link), frame = resolve(settings["family"], settings["link"]), as_frame(data)
     design = build_design(formula, frame, scope, weights=settings["weights"], offset=settings["offset"])
     name = design.coding.parsed.response
     y, w, trials, note = read_response(name, design.y, design.given.get("weights"), family, design.index)
-    refit = partial(_update_formula, design, frame.copy(deep=False), frame, settings)
+    kept = settings | {role: copy(settings[role]) for role in ("weights", "offset")}
+    refit = partial(_update_formula, design, frame.copy(deep=False), data if source is None else source, kept)
     notes = [*design.notes, note] if note else design.notes
     labels = Labels(design.names, design.index, design, "offset" in design.given, notes, refit)
     problem = Problem(design.X, y, w, trials, design.offset, family, link)
@@ -105,7 +108,7 @@ def _fit(problem: Problem, labels: Labels, start: Any, method: str, max_iter: in
 def _update_formula(
     design: Design,
     then: pd.DataFrame,
-    now: pd.DataFrame,
+    source: Any,
     settings: dict[str, Any],
     /,
     formula: str | None,
@@ -115,12 +118,21 @@ def _update_formula(
     if strangers := set(changes) - {*settings, "data", "start"}:
         raise TypeError(f"update has no argument {min(strangers)!r}. It takes those of glm.")
     if "data" not in changes:
+        now, changes["source"] = as_frame(source), source
         added = now.columns.difference(then.columns, sort=False)
         fits = len(added) and now.index.equals(then.index)
         changes["data"] = then.assign(**{name: now[name] for name in added}) if fits else then
     parsed = design.coding.parsed
     same = spelt_out(parsed) if "." in pieces(split(design.formula)[1]) else design.formula
-    scope = ChainMap(design.borrowed, dict(callers_scope()))
+    # The old terms keep the constants that they borrowed, but a name typed now has its present value.
+    texts = (
+        text for text in (formula, changes.get("weights"), changes.get("offset")) if isinstance(text, str)
+    )
+    typed, callers = (
+        {word.partition(".")[0] for word in TOKEN.findall(" ".join(texts))},
+        dict(callers_scope()),
+    )
+    scope = ChainMap({name: callers[name] for name in typed & callers.keys()}, design.borrowed, callers)
     return _from_formula(
         same if formula is None else revise(parsed, formula), scope=scope, **settings | changes
     )

@@ -8,6 +8,7 @@ from typing import ParamSpec, TypeVar
 P = ParamSpec("P")
 Result = TypeVar("Result")
 
+DATA_SECOND = "The data come second: the order is glm(formula, data, family), unlike R's."
 ADVICE = {
     "newdata": "Pass the new rows first, or as data=.",
     "subset": 'Filter the data first, as in data.query("age > 30").',
@@ -40,6 +41,8 @@ def advises(**special: str) -> Callable[[Callable[P, Result]], Callable[P, Resul
             for word in options:
                 if text := advice.get(word.replace(".", "_")):
                     raise TypeError(f"{function.__name__} has no argument {word!r}. {text}")
+            if "data" in options and len(args) > 1 and function.__name__ == "glm":
+                raise TypeError(DATA_SECOND)
             return function(*args, **options)
 
         return advised

@@ -68,6 +68,7 @@ def wald_test(fit: Any, C: Any, d: Any = 0) -> Verdict:
     return Verdict("Wald test", statistic, len(C), found.df_resid)
 
 
+@advises()
 def lr_test(small: Fit, large: Fit) -> Verdict:
     """Test the smaller model within the larger by the difference of their deviances, over the larger's φ."""
     inner, outer, df = nested_pair(small, large, "lr_test")

@@ -9,6 +9,7 @@ import pandas as pd
 from glmkit.errors import DataError, listing, unknown
 from glmkit.formulas.columns import finite
 from glmkit.formulas.design import Design
+from glmkit.formulas.frames import from_polars
 
 
 class Labels(NamedTuple):
@@ -29,11 +30,22 @@ def has_names(values: Any) -> bool:
 
 def in_order(role: str, values: Any, names: list[str], absent: float | None = None) -> np.ndarray:
     """Numbers in the order of `names`, if they have names. One that is left out is `absent`, or an error."""
+    values = from_polars(values)
+    if isinstance(values, list | tuple) and any(map(has_names, values)):
+        rows = [in_order(role, row, names, absent) for row in values]
+        return finite(role, rows)
     if not has_names(values):
         return finite(role, values)
-    values = pd.Series(values) if isinstance(values, dict) else values
+    has_places, values = (
+        not isinstance(values, dict),
+        pd.Series(values) if isinstance(values, dict) else values,
+    )
     given, numbers = list(map(str, values.axes[-1])), finite(role, values)
-    if given == names:
+    # Another fit's coefficients, say, with const for Intercept: no name that we know is out of its place.
+    in_place = len(given) == len(names) and all(
+        a == b or a not in names for a, b in zip(given, names, strict=True)
+    )
+    if given == names or (has_places and in_place):
         return numbers
     if strangers := [name for name in given if name not in names]:
         error = unknown("name", strangers[0], names)

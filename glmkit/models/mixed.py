@@ -68,7 +68,7 @@ class MixedFit(Reported):
 
 
 @advises()
-def random_intercept(formula: str, data: Any, group: Any, *, reml: bool = True) -> MixedFit:
+def random_intercept(formula: str, data: Any, group: Any = None, *, reml: bool = True) -> MixedFit:
     """Fit y = Xβ + bᵢ + ε, with one bᵢ ~ N(0, τ²) for each group. `group` is a column name or an array."""
     design = build_design(formula, data, callers_scope(), group)
     if (labels := design.groups) is None:

@@ -6,6 +6,7 @@ import decimal
 import numpy as np
 import pandas as pd
 import polars as pl
+import pyarrow as pa
 import pytest
 
 import glmkit as gk
@@ -68,11 +69,39 @@ def test_levels_that_differ_by_rounding_are_one(df):
 
 @pytest.mark.parametrize("dtype", ["int64", "uint64", "Int64", "int64[pyarrow]", object, "category"])
 @pytest.mark.parametrize(
-    "term", ["factor(v)", "I(v == {0} + 6)", "I(v %in% c({0} + 6, 1))", "I(v - {0})", "factor(v % 2)"]
+    "term",
+    [
+        "factor(v)",
+        "I(v == {0} + 6)",
+        "I(v %in% c({0} + 6, 1))",
+        "I(v - {0})",
+        "factor(v % 2)",
+        "I(v == max(v))",
+        "I(v - min(v))",
+        "factor(ifelse(x > 0.5, v, 0))",
+    ],
 )
 def test_long_integers_keep_every_digit(df, dtype, term):
     long = fit_of(term.format(10**17), df.assign(v=(df.n + 10**17).astype(dtype)))
     same(long, fit_of(term.format(0), df.assign(v=df.n)))
+
+
+def test_so_do_those_in_a_list_with_a_gap_or_beside_a_power(df):
+    ids, short = [None, *(10**17 + int(n) for n in df.n[1:])], df.assign(v=df.n.mask(df.index == 0))
+    same(fit_of("factor(v)", {"count": df["count"], "v": ids}), fit_of("factor(v)", short))
+    same(fit_of("I(v - 10^17)", {"count": df["count"], "v": ids}), fit_of("v", short))
+    assert gk.random_intercept("z ~ x", df, ids).loglik == gk.random_intercept("z ~ x", short, "v").loglik
+
+
+@pytest.mark.parametrize("levels", [[50, 10, 0], ["c", "a", "b"]])
+@pytest.mark.parametrize("arrow", [False, True])
+def test_the_extremes_of_an_ordered_factor_follow_its_order(df, levels, arrow):
+    v = pd.Categorical.from_codes(df.index % 3, levels, ordered=True)
+    data = df.assign(v=pd.arrays.ArrowExtensionArray(pa.array(v)) if arrow else v, place=v.codes)
+    same(fit_of("I(v == max(v)) + I(v > min(v))", data), fit_of("I(place == 2) + I(place > 0)", data))
+    same(fit_of("I(g == max(g))", data), fit_of("I(g == 'c')", data))
+    with pytest.raises(gk.DataError, match="no level '6'"):
+        fit_of("I(v > 6)", data)
 
 
 DATE_TYPES = [dates, lambda t: dates(t).dt.date, lambda t: dates(t).astype("date32[pyarrow]")]
@@ -84,6 +113,9 @@ DATE_TYPES = [dates, lambda t: dates(t).dt.date, lambda t: dates(t).astype("date
     [
         ("as.numeric(v)", f"I(t + {DAY_ONE})"),
         ("as.numeric(v - min(v))", "I(t - min(t))"),
+        ("poly(v, 2)", "poly(t, 2)"),
+        ("scale(v)", "scale(t)"),
+        ("ns(v, 3)", "ns(t, 3)"),
         ("I(v > '2022-01-20')", "I(t > 12)"),
         ("I(v.dt.day)", "ifelse(t < 24, t + 8, t - 23)"),
     ],
@@ -101,8 +133,6 @@ def test_dates_count_days(df, convert, term, in_days):
         *DATE_TYPES,
         lambda t: pd.to_timedelta(t, unit="D"),
         lambda t: t.map(lambda days: datetime.timedelta(days)).astype(object),
-        lambda t: t.map(lambda hour: datetime.time(hour)),
-        lambda t: dates(t).dt.to_period("D"),
     ],
 )
 def test_a_time_is_a_factor_only_if_the_formula_says_so(df, column):
@@ -113,10 +143,21 @@ def test_a_time_is_a_factor_only_if_the_formula_says_so(df, column):
     np.testing.assert_allclose(fit.predict(data[:5]), fit_of("factor(n)", df).fitted[:5])
 
 
+@pytest.mark.parametrize("column", [lambda t: t.map(datetime.time), lambda t: dates(t).dt.to_period("D")])
+def test_times_of_day_and_periods_are_a_factor_with_a_warning(df, column):
+    data = df.assign(v=column(df.n))
+    with pytest.warns(UserWarning, match=r"'v' holds .*factor\(v\)"):
+        same(fit_of("v", data), fit_of("factor(n)", df))
+    np.testing.assert_allclose(
+        fit_of("factor(v)", data).predict(data[:5]), fit_of("factor(n)", df).fitted[:5]
+    )
+
+
 @pytest.mark.parametrize(
     "term, column, message",
     [
         ("as.numeric(v)", lambda t: pd.to_datetime(t, unit="h"), "whole days"),
+        ("center(v)", lambda t: pd.to_datetime(t, unit="h"), "whole days"),
         ("log(v)", dates, "as.numeric"),
         ("I(v == 3)", dates, "as.numeric"),
         ("x + offset(v)", lambda t: pd.to_timedelta(t, unit="D"), "durations"),
@@ -164,6 +205,26 @@ def fill(column):
     return column.fillna(0)
 
 
+def fill_and_convert(column):
+    return column.fillna(0).astype(float)
+
+
+def fill_in_numpy(column):
+    return np.where(np.isnan(column), 0, column)
+
+
+def cap(column):
+    return column.mask(column > 3, 3)
+
+
+def merge(column):
+    return column.where(column == "a", "other")
+
+
+def lag(column):
+    return column.shift()
+
+
 def is_large(column):
     return np.where(column > 2, 1, 0)
 
@@ -182,6 +243,11 @@ def holed(df):
             "z.gt(2)",
             "np.select([z > 3, z > 2], [2, 1], 0)",
             "is_large(z)",
+            "cap(z)",
+            "merge(g)",
+            "x.clip(upper=z / 5)",
+            "z.mask(z > 3, 3)",
+            "I(z - z.groupby(y).transform('mean'))",
             "x.where(z > 2, 0)",
             "np.digitize(z, c(3))",
         ),
@@ -208,12 +274,27 @@ def test_a_gap_does_not_become_data(holed, term):
 
 @pytest.mark.parametrize(
     "term",
-    ["z.fillna(0)", "np.nan_to_num(z)", "fill(z)", "np.where(np.isnan(z), 0, z)", "z.where(z.notna(), 0)"],
+    [
+        "z.fillna(0)",
+        "np.nan_to_num(z)",
+        "fill(z)",
+        "fill_and_convert(z)",
+        "fill_in_numpy(z)",
+        "z.replace(np.nan, 0)",
+        "np.where(np.isnan(z), 0, z)",
+        "z.where(z.notna(), 0)",
+    ],
 )
 def test_a_term_may_fill_a_gap(holed, term):
     fit = fit_of(term, holed)
     same(fit, fit_of("z", holed.fillna({"z": 0})))
     assert fit.predict({"z": None}).item() == pytest.approx(fit.fitted[4])
+
+
+@pytest.mark.parametrize("term", ["z.shift()", "lag(z)"])
+def test_a_lag_sees_every_row(holed, term):
+    holed["count"] = holed["count"].mask(holed.z.shift().isna())
+    same(fit_of(term, holed), fit_of("before", holed.assign(before=holed.z.shift())))
 
 
 def test_terms_see_the_rows_that_a_zero_weight_drops_but_may_fail_in_them(df):

@@ -84,6 +84,31 @@ def test_update_sees_the_data_as_they_were_and_columns_added_since(df):
     np.testing.assert_allclose(fit.update(". ~ . + square").coef, expected.coef)
 
 
+@pytest.mark.parametrize("table", [pd.DataFrame, dict])
+def test_so_does_an_update_of_an_update(df, table):
+    data, weights = table(df), df.w.to_numpy(copy=True)
+    fit = gk.glm("z ~ 1", data, weights=weights)
+    data["a"], weights[:30] = df.x, 9
+    fit = fit.update(". ~ . + a")
+    data["b"] = df.t
+    np.testing.assert_allclose(fit.update(". ~ . + b").coef, gk.glm("z ~ x + t", df, weights="w").coef)
+
+
+def test_a_constant_typed_in_an_update_has_its_present_value(df):
+    t0 = 8
+    fit = gk.glm("z ~ pmax(t, t0)", df)
+    t0 = 15
+    np.testing.assert_allclose(fit.update(". ~ pmin(t, t0)").X[:, 1], np.minimum(df.t, t0))
+
+
+@pytest.mark.parametrize(
+    "offset, cause", [("g", "numeric"), ("cbind(x, t)", "one column"), ("log(-w)", "NaN")]
+)
+def test_a_bad_offset_for_new_rows_is_refused(df, fit, offset, cause):
+    with pytest.raises(gk.DataError, match=f"'offset' .*{cause}"):
+        fit.predict(df, offset=offset)
+
+
 def test_update_of_a_fit_from_arrays(fit):
     arrays = gk.fit_glm(fit.X, fit.y, "poisson", offset=fit.offset)
     np.testing.assert_allclose(arrays.update(family="quasipoisson").se, fit.update(family="quasipoisson").se)
@@ -164,6 +189,15 @@ def test_a_factor_with_a_column_for_every_level_has_no_baseline(df):
         (lambda df, fit: gk.glm("y ~ x", df, weights="df$n"), r"\$"),
         (lambda df, fit: gk.random_intercept("z ~ x", df, "g", REML=False), "reml="),
         (lambda df, fit: gk.delta_method(fit, lambda b: b["x"]), r"b\[1\] is x"),
+        (lambda df, fit: gk.delta_method(fit, lambda b: b.x), r"b\[1\] is x"),
+        (lambda df, fit: gk.delta_method(fit, "x * 2"), "lambda b"),
+        (lambda df, fit: gk.glm("y ~ x", "binomial", data=df), "second"),
+        (lambda df, fit: gk.glm("y ~ I(n %% 2)", df), "write %"),
+        (lambda df, fit: gk.glm("y ~ I(n %in% 5:7)", df), r"write c\("),
+        (lambda df, fit: gk.glm("y ~ ifelse(n > 9, NA, n)", df), "filter"),
+        (lambda df, fit: gk.random_intercept("z ~ x + (1 | g)", df), "group='g'"),
+        (lambda df, fit: gk.anova(fit, type=2), "drop1"),
+        (lambda df, fit: gk.anova(fit.update(". ~ . - g"), fit, fit.update(". ~ t")), "Fits 2 and 3"),
     ],
 )
 def test_habits_get_advice(df, fit, call, advice):

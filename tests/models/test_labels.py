@@ -2,6 +2,7 @@
 
 import numpy as np
 import pandas as pd
+import polars as pl
 import pytest
 
 import glmkit as gk
@@ -45,7 +46,17 @@ def test_other_fits_follow_row_labels_too(df):
     assert list(gk.censored_exponential(df.z, shuffled.y).event) == list(df.y == 1)
 
 
-@pytest.mark.parametrize("named", [dict, pd.Series, lambda C: pd.DataFrame([C])])
+@pytest.mark.parametrize(
+    "named",
+    [
+        dict,
+        pd.Series,
+        lambda C: pd.DataFrame([C]),
+        lambda C: [pd.Series(C)],
+        lambda C: [C],
+        lambda C: pl.DataFrame([C]),
+    ],
+)
 def test_a_constraint_is_matched_by_name(fit, named):
     test = gk.wald_test(fit, named({"g[T.c]": -1, "x": 2}), 0.3)
     assert test.statistic == pytest.approx(gk.wald_test(fit, [0, 2, 0, -1], 0.3).statistic)
@@ -62,6 +73,14 @@ def test_a_start_is_matched_by_name(df, fit):
     assert len(fit.update(start=fit.coef[::-1]).history) == 1
     with pytest.raises(gk.DataError, match="each of these once"):
         fit.update(start={"x": 0})
+
+
+def test_other_names_go_by_position_unless_a_known_one_is_out_of_place(fit):
+    theirs = fit.coef.rename({"Intercept": "const"})
+    assert len(fit.update(start=theirs).history) == 1
+    assert len(gk.fit_glm(fit.X, fit.y, "poisson", start=theirs).history) == 1
+    with pytest.raises(gk.DataError, match="no name 'const'"):
+        fit.update(start=theirs[::-1])
 
 
 @pytest.mark.parametrize(
