@@ -90,6 +90,7 @@ def test_so_do_those_in_a_list_with_a_gap_or_beside_a_power(df):
     ids, short = [None, *(10**17 + int(n) for n in df.n[1:])], df.assign(v=df.n.mask(df.index == 0))
     same(fit_of("factor(v)", {"count": df["count"], "v": ids}), fit_of("factor(v)", short))
     same(fit_of("I(v - 10^17)", {"count": df["count"], "v": ids}), fit_of("v", short))
+    same(fit_of("I(x > 0.5 & x < 10^30)", df), fit_of("I(x > 0.5)", df))
     assert gk.random_intercept("z ~ x", df, ids).loglik == gk.random_intercept("z ~ x", short, "v").loglik
 
 
