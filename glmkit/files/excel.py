@@ -10,14 +10,15 @@ from xml.etree.ElementTree import iterparse
 
 import pandas as pd
 
-from glmkit.errors import DataError
-from glmkit.files.cells import trim, typed_columns
-from glmkit.files.layout import find_layout
+from glmkit.errors import DataError, warn
+from glmkit.files.cells import is_number, trim, typed_columns
+from glmkit.files.layout import Layout, find_layout
 from glmkit.files.limits import check_bytes, check_cells
 from glmkit.files.options import Options
 from glmkit.files.row_names import as_frame
 
 XML = "{http://schemas.openxmlformats.org/spreadsheetml/2006/main}"
+OVERHANG = 1000  # a block that runs on this far below the data is decoration, and holds no rows there
 
 Values = dict[int, dict[int, Any]]  # by row and then column, both counted from 1
 
@@ -41,11 +42,12 @@ def read_excel(content: bytes, options: Options) -> pd.DataFrame:
         member = next(link.target for entry, link in reader.parser.find_sheets() if entry.name == sheet.title)
         with archive.open(member) as xml:
             blocks = _merged_blocks(xml)
-        values = _unmerge(dict(_filled_rows(sheet)), blocks)
+        values, tall = _unmerge(dict(_filled_rows(sheet)), blocks)
     width = max((max(row) for row in values.values()), default=0)
     check_cells(len(values), width)
     rows = {line: [row.get(column, "") for column in range(1, width + 1)] for line, row in values.items()}
-    return as_frame(typed_columns(find_layout(rows, options.header_row).columns(), options))
+    layout = _with_repeats(find_layout(rows, options.header_row), tall)
+    return as_frame(typed_columns(layout.columns(), options))
 
 
 def _filled_rows(sheet: Any) -> Iterator[tuple[int, dict[int, Any]]]:
@@ -79,8 +81,11 @@ def _merged_blocks(xml: IO[bytes]) -> list[str]:
     return blocks
 
 
-def _unmerge(values: Values, blocks: list[str]) -> Values:
-    """A block's label goes in its first column, in each of its rows."""
+def _unmerge(values: Values, blocks: list[str]) -> tuple[Values, dict[int, list[int]]]:
+    """A block's label goes in its first column, in each of its rows.
+
+    Where a whole row is merged downwards, as a tall title is, the lines under it are only listed.
+    """
     from openpyxl.utils import range_boundaries
 
     lines, bottoms = list(values), {}
@@ -90,14 +95,32 @@ def _unmerge(values: Values, blocks: list[str]) -> Values:
                 if left <= column <= right and (line, column) != (top, left):
                     del values[line][column]  # some programs keep the cells that a block hides
         if left in values.get(top, ()):
-            bottoms[top, left] = bottom
+            bottoms[top, left] = bottom if bottom < lines[-1] + OVERHANG else lines[-1]
     values = {line: row for line, row in values.items() if row}
     check_cells(sum(bottom - top for (top, _), bottom in bottoms.items()), 1)
-    # Lines that a whole row is merged over are only its height, as with a tall title.
     heights = {line: min(bottoms.get((line, column), line) for column in row) for line, row in values.items()}
-    spare = {below for line in values for below in range(line + 1, heights[line] + 1) if below not in values}
+    tall = {line: [k for k in range(line + 1, heights[line] + 1) if k not in values] for line in values}
+    spare = {below for under in tall.values() for below in under}
     for (top, left), bottom in bottoms.items():
         for line in range(top + 1, bottom + 1):
             if line not in spare:
                 values.setdefault(line, {})[left] = values[top][left]
-    return dict(sorted(values.items()))
+    return dict(sorted(values.items())), {line: under for line, under in tall.items() if under}
+
+
+def _with_repeats(layout: Layout, tall: dict[int, list[int]]) -> Layout:
+    """Merged labels stand for equal rows. A complete row with a number in it is more likely just tall."""
+    body, counted_once = dict(layout.body), []
+    for line in sorted(tall.keys() & body.keys()):
+        cells = [body[line][place] for place in layout.places.values()]
+        if "" not in cells and any(map(is_number, cells)):
+            counted_once.append(line)
+        else:
+            body |= dict.fromkeys(tall[line], body[line])
+    if counted_once:
+        message = (
+            f"Rows that are merged downwards in every column count once. The first is row {counted_once[0]}. "
+            "If such a row stands for several observations, unmerge it and fill in each."
+        )
+        warn(UserWarning(message))
+    return Layout(dict(sorted(body.items())), layout.places)

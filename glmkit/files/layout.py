@@ -75,7 +75,10 @@ def _only_underlines(first: int, rows: Rows) -> bool:
 def _without_rules(rows: Rows) -> Rows:
     """Drop lines that are drawn across the table. But "-" and "--" are data, and so is "---" if it recurs."""
     dashed = {line for line, row in rows.items() if _is_dashed(row)}
-    strokes = {cell for line in dashed for cell in rows[line] if len(cell) >= 3}
+    marks = {cell for line in dashed for cell in rows[line]}
+    strokes = {mark for mark in marks if len(mark) >= 3}
+    if (equals := marks & {"=", "=="}) and any(is_number(cell) for row in rows.values() for cell in row):
+        strokes |= equals  # unlike a dash, it never stands for a missing number
     if not strokes:
         return rows
     strokes.difference_update(*(row for line, row in rows.items() if line not in dashed))

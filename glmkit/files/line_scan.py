@@ -22,7 +22,7 @@ def observations(text: str, sep: str, head: Layout) -> bytes | None:
     padding, strokes = rf'\s"{re.escape(sep)}', re.escape(STROKES)
     if bare := "".join(re.findall(rf"\n(?:[{padding}{strokes}](?<!\n))*+(?=\n)", body)):
         spans_lines = '"' in body and any(line.count('"') % 2 for line in body.split("\n"))
-        if spans_lines or re.search(rf'"|[{strokes}]{{3}}', bare):
+        if spans_lines or re.search(rf'["=]|[{strokes}]{{3}}', bare):
             return None
         body = re.sub(rf"\n(?:[{padding}](?<!\n))*+(?=\n)", "", body)
     last_line = body[body.rfind("\n", 0, -1) + 1 :]

@@ -15,6 +15,7 @@ from glmkit.files.r_objects import RObject
 PLAIN_CLASSES = {
     *("logical", "integer", "numeric", "double", "complex", "character", "matrix", "array"),
     *("AsIs", "ts", "zoo", "zooreg", "pseries", "poly", "table", "xtabs", "noquote", "glue", "vctrs_vctr"),
+    *("by", "ns", "bs", "basis"),
     *("avector", "impute", "labelled", "labelled_spss", "haven_labelled", "haven_labelled_spss"),
     *("difftime", "hms", "ITime", "Duration", "units"),
 }

@@ -56,7 +56,7 @@ def _parse(content: bytes) -> Any:
         )
         raise DataError(
             f"It cannot be read ({cause}). It is damaged, or holds something that only R knows. In R, "
-            'save the one table, with plain columns only: saveRDS(my_table, "my_table.rds").'
+            'save the one table, as a plain data.frame: saveRDS(my_table, "my_table.rds").'
         ) from error
 
 
@@ -72,6 +72,8 @@ def _members(top: RObject) -> list[tuple[str, RObject]]:
 
 def _as_frame(table: RObject) -> pd.DataFrame:
     names = ["NA" if name is None else name for name in table.strings("names")]
+    if not names and table.elements():
+        raise DataError("Its columns have no names. Name them in R.")
     if len(set(names)) < len(names):
         raise DataError(f"Column names are repeated among {listing(names)}. Rename them in R.")
     row_names = as_column(table.attributes["row.names"])

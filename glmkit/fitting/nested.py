@@ -32,7 +32,9 @@ class Cautious(Likelihood):
         H = self.observed_information(beta)
         size = np.vecdot(self.X.T, self.X.T)  # of each column, so that units do not matter
         reach = np.linalg.norm(self.eta(beta)) + np.sqrt(len(self.y))
+        # In unit columns a ridge λ keeps the step below |s|/λ, so λ = |s|/reach. It fades as s does.
         ridge = np.diag(size * np.linalg.norm(s / np.sqrt(size)) / reach + 1e-14 * np.abs(H.diagonal()))
+        # Where ℓ is not concave, H would lead downhill, and F stands in.
         return loglik, s, ridge + (F if inverse_root(H + ridge) is None else H)
 
 
@@ -40,9 +42,10 @@ def refit(model: Likelihood, start: Array, max_iter: int = MAX_ITER) -> Refit:
     """The lowest deviance from a valid start, even if it is on a boundary or reached only in the limit."""
     max_iter = STEPS_NEAR_A_BOUNDARY if edge_rows(model).any() else max_iter
     ascent = fisher_scoring(Cautious(**vars(model)), start, max_iter, supremum_tolerance(model) / 100)
-    if jammed := may_be_jammed(model, ascent):
+    if jammed := may_be_jammed(model, ascent):  # the barrier method then finishes the work
         ascent = approach_boundary(model, start)
     logliks = [loglik for _, loglik in ascent.history]
+    # Under separation β never stops, but ℓ does, and only the deviance is wanted.
     levelled_off = len(logliks) > 5 and logliks[-1] - logliks[-3] < 1e-9
     return Refit(model.deviance(ascent.beta), ascent.beta, bool(jammed or ascent.converged or levelled_off))
 
@@ -60,7 +63,7 @@ def best_refit(
         return None
     best = refit(model, valid[0], max_iter)
     curvatures = model.family.observed_weight(model.y, model.eta(best.beta), model.link)
-    if best.deviance > enough and (curvatures < -1e-9).any():
+    if best.deviance > enough and (curvatures < -1e-9).any():  # a concave ℓ has only one peak
         for other in (refit(model, start, max_iter) for start in valid[1:]):
             best = other if other.deviance < best.deviance - 1e-9 else best
     return best

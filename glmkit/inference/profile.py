@@ -54,11 +54,14 @@ class Profile:
     """The path of the best other coefficients, as βⱼ is moved."""
 
     def __init__(self, estimate: Estimate, Q: Array, R: Array, j: int) -> None:
-        # Split Xβ into βⱼ·along + free·others, where the columns of `free` are orthonormal.
+        # Split Xβ into βⱼ·along + free·others, where the columns of `free` are orthonormal. With Xβ = Qa,
+        # βⱼ = cᵀa. So a = c/cᵀc raises βⱼ by one, and any a at right angles to c leaves it alone.
         c = np.linalg.solve(R.T, estimate.T[j])
         along, free = Q @ c / (c @ c), Q @ linalg.null_space(c[None])
         model, rows = estimate.model, np.ones(len(Q), dtype=bool)
-        if estimate.separation and not estimate.infinite[j]:  # whatever βⱼ is, those rows are fitted exactly
+        if estimate.separation and not estimate.infinite[j]:
+            # Whatever βⱼ is, the separated rows are fitted exactly and add nothing to the deviance. Leave
+            # them out, with the directions that only they could see.
             rows = ~estimate.separation.rows
             U, lengths, _ = np.linalg.svd(free[rows], full_matrices=False)
             along, free = along[rows], U[:, lengths > 1e-9]
@@ -75,12 +78,15 @@ class Profile:
         starts = self._guesses(b) + ([] if afresh is None else [afresh])
         best = best_refit(held, starts, REFIT_STEPS, enough=self.deviance + self.phi * z**2)
         if best is None:
-            return np.inf, afresh is None  # if so, no coefficients give valid means
+            return np.inf, afresh is None  # settled if no coefficients at all give valid means
         self.path[b] = best.beta
         return np.sqrt(max(best.deviance - self.deviance, 0) / self.phi), best.settled
 
     def _guesses(self, b: float) -> list[Array]:
-        """The nearest point of the path, its multiple, and the line through the two nearest."""
+        """The nearest point of the path, its multiple, and the line through the two nearest.
+
+        The multiple suits separation, under which the coefficients grow in proportion.
+        """
         near, *farther = sorted(self.path, key=lambda known: abs(known - b))
         guesses = [self.path[near], self.path[near] * (b / near if near else 0)]
         if not farther:
@@ -105,6 +111,7 @@ def _find_end(profile: Profile, inside: float, stride: float, z: float) -> float
             inside, stride = trial, 2 * stride
         elif rises[trial][1]:
             end = optimize.brentq(excess, inside, trial, xtol=1e-11 * first_stride, maxiter=200)
+            # An unsettled refit overstates the rise, and so could have made a false root.
             just_outside = min((b for b in rises if excess(b) >= 0), key=lambda b: abs(b - end))
             return end if rises[just_outside][1] else None
         else:  # an unsettled refit says nothing, so come back to it from nearer

@@ -77,12 +77,29 @@ def test_a_formula_that_was_never_calculated_is_not_a_missing_value(workbook):
             {"g": ["a", "a", "b", "b"], "x": [1, np.nan, 3, np.nan]},
         ),
         ("A1:B2", [["Results"], [], ["g", "x"], ["a", 1]], {"g": ["a"], "x": [1]}),
-        ("A2:A3 B2:B3", [["g", "x"], ["a", 1], [], ["b", 3]], {"g": ["a", "b"], "x": [1, 3]}),
+        ("A1:A2 B1:B2", [["g", "x"], [], ["a", 1]], {"g": ["a"], "x": [1]}),
+        ("A2:A3 B2:B3", [["g", "h"], ["a", "u"], [], ["b", "v"]], {"g": list("aab"), "h": list("uuv")}),
+        ("A2:A3", [["x", "y"], [1], [], [2, 3]], {"x": [1, 1, 2], "y": [np.nan, np.nan, 3]}),
+        ("A2:A5000", [["g", "x"], ["a", 1], [None, 2]], {"g": ["a", "a"], "x": [1, 2]}),
     ],
-    ids=["both ways", "over missing values", "a tall title", "a tall row"],
+    ids=[
+        "both ways",
+        "over missing values",
+        "a tall title",
+        "a tall header",
+        "equal rows",
+        "with gaps",
+        "far too long",
+    ],
 )
 def test_merged_blocks(workbook, merge, rows, expected):
     assert_frame_equal(read_table(workbook(merge, trial=rows)), pd.DataFrame(expected))
+
+
+def test_a_tall_row_counts_once_with_a_warning(workbook):
+    with pytest.warns(UserWarning, match="count once.* row 2"):
+        frame = read_table(workbook("A2:A3 B2:B3", trial=[["g", "x"], ["a", 1], [], ["b", 3]]))
+    assert frame.to_dict("list") == {"g": ["a", "b"], "x": [1, 3]}
 
 
 def test_a_styled_empty_cell_far_away_takes_no_memory(workbook):

@@ -78,6 +78,16 @@ def test_a_known_class_has_the_values_that_r_shows(column, expected):
     assert_series_equal(read_table(FIXTURES / "known.rds")[column], pd.Series(expected, name=column))
 
 
+def test_columns_that_r_computed():
+    frame = read_table(FIXTURES / "computed.rds")
+    assert frame.to_dict("list") == {"x": [1, 2], "means": [1.5, 3.5], "spline": [0, 1]}
+
+
+def test_a_table_without_names_is_refused():
+    with pytest.raises(DataError, match="no names"):
+        read_table(FIXTURES / "unnamed.rds")
+
+
 def test_dates_and_times():
     frame = read_table(FIXTURES / "known.rds")
     assert frame["day"].tolist() == [pd.Timestamp("2020-02-29"), pd.NaT, pd.Timestamp("1900-01-01")]

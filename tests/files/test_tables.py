@@ -201,6 +201,9 @@ def test_text_that_starts_like_bzip2(read):
         ("a,b\n-,-\n+,+\n", {"a": ["-", "+"], "b": ["-", "+"]}),
         ("a,b\n1,2\n-,-\n", {"a": [1, np.nan], "b": [2, np.nan]}),
         ("a,b\n1,2\n===,===\n3,4\n", {"a": [1, 3], "b": [2, 4]}),
+        ("a,b\n1,2\n=,==\n3,4\n", {"a": [1, 3], "b": [2, 4]}),
+        pytest.param("a,b\n" + "1,2\n" * 600 + "=,=\n", {"a": [1] * 600, "b": [2] * 600}, id="long"),
+        ("a,b\n<,>\n=,=\n", {"a": ["<", "="], "b": [">", "="]}),
     ],
 )
 def test_dashes_are_data_unless_they_draw_a_line(read, content, expected):
