@@ -8,7 +8,7 @@ import pandas as pd
 from glmkit.errors import DataError, listing, unknown
 from glmkit.formulas.arguments import flag, remembers, whole
 from glmkit.formulas.columns import as_column, kind, label, labels
-from glmkit.formulas.operators import days, number, result
+from glmkit.formulas.operators import TIMES, days, number, result
 
 
 def as_factor(x: Any, contrasts: Any = None, *, levels: Any = None) -> pd.Series:
@@ -73,7 +73,7 @@ def as_numeric(x: Any, *, _state: dict[str, Any]) -> Any:
         if unseen := set(named.dropna()) - set(levels):
             raise DataError(f"the model has not seen the level {listing(sorted(unseen))}.")
         column = (named.cat.set_categories(levels).cat.codes + 1.0).where(named.notna())
-    elif kind(column) in ("date", "duration"):
+    elif kind(column) in TIMES:
         column = days(column)
     return result(column.to_numpy(float, na_value=np.nan).reshape(np.shape(x)))
 

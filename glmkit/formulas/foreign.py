@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from glmkit.formulas.columns import as_column, kind, missing, spread
+from glmkit.formulas.columns import as_column, is_long, kind, missing, spread
 
 NEED_EVERY_ROW = {
     *("isna", "isnull", "notna", "notnull", "isnan", "isfinite"),
@@ -57,7 +57,7 @@ def call_foreign(function: Callable[..., Any], args: tuple[Any, ...], options: d
         columns = [x for x in columns[1:2] if kind(x) == "logical"] or columns
     gaps = np.any([missing(x) for x in columns], axis=0)
     if isinstance(function, np.ufunc):  # long integers would overflow
-        args = tuple(x.astype(float) if getattr(x, "dtype", None) in ("Int64", "UInt64") else x for x in args)
+        args = tuple(x.astype(float) if is_long(x) else x for x in args)
     if not gaps.any() or _needs_every_row(function):
         return call(lambda x: x)
     if gaps.all():

@@ -20,13 +20,15 @@ from glmkit.maths.families import Family
 from glmkit.maths.links import Link
 from glmkit.models.arrays import read_arrays
 from glmkit.models.fit import Fit
-from glmkit.models.habits import DATA_SECOND, advises
+from glmkit.models.habits import advises
 from glmkit.models.inputs import check_own_link, read_response, resolve
 from glmkit.models.labels import Labels, in_order
 from glmkit.models.trouble import trouble
 
+DATA_SECOND = "The data come second: the order is glm(formula, data, family), unlike R's."
 
-@advises()
+
+@advises(data=DATA_SECOND)
 def glm(
     formula: str,
     data: Any,
@@ -124,18 +126,18 @@ def _update_formula(
         changes["data"] = then.assign(**{name: now[name] for name in added}) if fits else then
     parsed = design.coding.parsed
     same = spelt_out(parsed) if "." in pieces(split(design.formula)[1]) else design.formula
-    # The old terms keep the constants that they borrowed, but a name typed now has its present value.
-    texts = (
-        text for text in (formula, changes.get("weights"), changes.get("offset")) if isinstance(text, str)
-    )
-    typed, callers = (
-        {word.partition(".")[0] for word in TOKEN.findall(" ".join(texts))},
-        dict(callers_scope()),
-    )
-    scope = ChainMap({name: callers[name] for name in typed & callers.keys()}, design.borrowed, callers)
+    scope = _scope_of_update(design, [formula, changes.get("weights"), changes.get("offset")])
     return _from_formula(
         same if formula is None else revise(parsed, formula), scope=scope, **settings | changes
     )
+
+
+def _scope_of_update(design: Design, given: list[Any]) -> Mapping[str, Any]:
+    """The old terms keep the constants that they borrowed, but a name typed now has its present value."""
+    typed = " ".join(text for text in given if isinstance(text, str))
+    names = {word.partition(".")[0] for word in TOKEN.findall(typed)}
+    callers = dict(callers_scope())
+    return ChainMap({name: callers[name] for name in names & callers.keys()}, design.borrowed, callers)
 
 
 def _update_arrays(given: dict[str, Any], /, formula: str | None, **changes: Any) -> Fit:

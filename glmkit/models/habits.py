@@ -8,7 +8,6 @@ from typing import ParamSpec, TypeVar
 P = ParamSpec("P")
 Result = TypeVar("Result")
 
-DATA_SECOND = "The data come second: the order is glm(formula, data, family), unlike R's."
 ADVICE = {
     "newdata": "Pass the new rows first, or as data=.",
     "subset": 'Filter the data first, as in data.query("age > 30").',
@@ -30,10 +29,13 @@ ADVICE = {
 
 
 def advises(**special: str) -> Callable[[Callable[P, Result]], Callable[P, Result]]:
-    """Give a function's TypeError for one of these keywords some advice. `special` adds to ADVICE."""
+    """Give a function's TypeError for one of these keywords some advice. `special` adds to ADVICE.
+
+    Special advice on one of the function's own arguments is for when another value has taken its place.
+    """
 
     def decorate(function: Callable[P, Result]) -> Callable[P, Result]:
-        taken = inspect.signature(function).parameters
+        taken = list(inspect.signature(function).parameters)
         advice = {word: text for word, text in (ADVICE | special).items() if word not in taken}
 
         @wraps(function)
@@ -41,8 +43,8 @@ def advises(**special: str) -> Callable[[Callable[P, Result]], Callable[P, Resul
             for word in options:
                 if text := advice.get(word.replace(".", "_")):
                     raise TypeError(f"{function.__name__} has no argument {word!r}. {text}")
-            if "data" in options and len(args) > 1 and function.__name__ == "glm":
-                raise TypeError(DATA_SECOND)
+                if word in special and word in taken[: len(args)]:
+                    raise TypeError(special[word])
             return function(*args, **options)
 
         return advised

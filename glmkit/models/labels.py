@@ -36,10 +36,8 @@ def in_order(role: str, values: Any, names: list[str], absent: float | None = No
         return finite(role, rows)
     if not has_names(values):
         return finite(role, values)
-    has_places, values = (
-        not isinstance(values, dict),
-        pd.Series(values) if isinstance(values, dict) else values,
-    )
+    has_places = not isinstance(values, dict)
+    values = values if has_places else pd.Series(values)
     given, numbers = list(map(str, values.axes[-1])), finite(role, values)
     # Another fit's coefficients, say, with const for Intercept: no name that we know is out of its place.
     in_place = len(given) == len(names) and all(
