@@ -127,7 +127,7 @@ def test_a_copied_chapter_runs_and_gives_its_stored_outputs(installed, tmp_path)
     command, env = installed
     run(command, "copy", tmp_path, env=env, cwd=tmp_path)
     assert sorted(file.name for file in tmp_path.glob("*.ipynb")) == CHAPTERS
-    done = nbval(tmp_path / CHAPTERS[0], env)
+    done = nbval(tmp_path / "03_beetle_grouped_logit.ipynb", env)
     assert done.returncode == 0, done.stdout
 
 

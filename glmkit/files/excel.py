@@ -47,6 +47,7 @@ def read_excel(content: bytes, options: Options) -> pd.DataFrame:
     check_cells(len(values), width)
     rows = {line: [row.get(column, "") for column in range(1, width + 1)] for line, row in values.items()}
     layout = _with_repeats(find_layout(rows, options.header_row), tall)
+    check_cells(len(layout.body), width)
     return as_frame(typed_columns(layout.columns(), options))
 
 

@@ -102,6 +102,12 @@ def test_a_tall_row_counts_once_with_a_warning(workbook):
     assert frame.to_dict("list") == {"g": ["a", "b"], "x": [1, 3]}
 
 
+def test_the_limit_on_cells_counts_repeated_rows(workbook, monkeypatch):
+    monkeypatch.setattr("glmkit.files.limits.MOST_CELLS", 20)
+    with pytest.raises(DataError, match="12 rows by 2 columns"):
+        read_table(workbook("A2:A12", trial=[["g", "h"], ["a"], *[[]] * 10, ["b", "u"]]))
+
+
 def test_a_styled_empty_cell_far_away_takes_no_memory(workbook):
     file = workbook(trial=CELLS)
     book = openpyxl.load_workbook(file)
